@@ -1,0 +1,45 @@
+"""Guards that turn a runaway input into a quick refusal."""
+
+import os
+from dataclasses import dataclass
+
+from cpminer.errors import LimitError
+
+
+@dataclass(slots=True)
+class Limits:
+    """Assign to a field to adjust it. `CPMINER_MAX_<FIELD>` in the environment takes precedence."""
+
+    input_bytes: int = 2 << 30
+    line_length: int = 64 << 20
+    regex_length: int = 10_000
+    regex_nesting: int = 100
+    regex_states: int = 10_000
+    encoding_size: int = 50_000_000
+    result_bytes: int = 4 << 30
+
+    def get(self, name: str) -> int:
+        """The value of a limit that is in force."""
+        text = os.environ.get(_variable(name))
+        if text is None:
+            return getattr(self, name)
+        try:
+            return int(text)
+        except ValueError:
+            raise LimitError(f"{_variable(name)} must be a whole number, not {text!r}") from None
+
+    def check(self, name: str, amount: int, what: str, advice: str = "") -> None:
+        """Refuse `what`, a noun phrase, if its `amount` is over the limit."""
+        limit = self.get(name)
+        if amount > limit:
+            raise LimitError(
+                f"{what} exceeds the limit of {limit:,}; {advice + ', or ' if advice else ''}"
+                f"raise cm.limits.{name} ({_variable(name)} in the environment)"
+            )
+
+
+def _variable(name: str) -> str:
+    return f"CPMINER_MAX_{name.upper()}"
+
+
+limits = Limits()

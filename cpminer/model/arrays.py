@@ -1,0 +1,62 @@
+"""Helpers for ragged arrays: flat values, and offsets at which each row starts."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def offsets_of(lengths: Array | Iterable[int]) -> Array:
+    """The int64 offsets of rows with these lengths; one more than there are rows."""
+    if not isinstance(lengths, np.ndarray):
+        lengths = np.fromiter(lengths, np.int64)
+    offsets = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=offsets[1:])
+    return offsets
+
+
+def rows_of(offsets: Array) -> Array:
+    """The row of each value."""
+    return np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+
+
+def ranges(starts: Array, lengths: Array) -> Array:
+    """The ranges [start, start + length), one after another."""
+    offsets = offsets_of(lengths)
+    return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], lengths)
+
+
+def row_sums(values: Array, offsets: Array) -> Array:
+    """The sum of each row. A running total that wraps around still gives exact differences."""
+    totals = np.concatenate([np.zeros(1, np.int64), np.cumsum(values)])
+    return totals[offsets[1:]] - totals[offsets[:-1]]
+
+
+def run_starts(values: Array) -> Array:
+    """A mask of the values that differ from the one before."""
+    starts = np.ones(len(values), bool)
+    np.not_equal(values[1:], values[:-1], out=starts[1:])
+    return starts
+
+
+def distinct(values: Array) -> Array:
+    """The different values, ascending; much faster on integers than the hashing of `np.unique`."""
+    values = np.sort(values)
+    return values[run_starts(values)]
+
+
+def compacted(ids: Array) -> tuple[Array, Array]:
+    """The ids that occur, ascending, and the index of each id among those. Linear in the ids and the largest."""
+    occurs = np.zeros(ids.max(initial=-1) + 1, bool)
+    occurs[ids] = True
+    return np.flatnonzero(occurs), (occurs.cumsum(dtype=np.int32) - 1)[ids]
+
+
+def pack_rows(rows: Array, columns: Array, shape: tuple[int, int]) -> Array:
+    """A Boolean matrix with these cells set, as uint64 words: column c is bit c % 64 of word c // 64."""
+    words = np.zeros((shape[0], -(-shape[1] // 64)), np.uint64)
+    np.bitwise_or.at(words, (rows, columns >> 6), np.uint64(1) << (columns & 63).astype(np.uint64))
+    return words

@@ -1,0 +1,101 @@
+"""Patterns as columns: what back ends produce, filters read and results hold."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, pairwise
+
+import numpy as np
+
+from cpminer.model.arrays import Array, offsets_of, ranges
+
+Tokens = tuple[int, ...]
+"""One pattern as integers.
+
+An itemset is its symbol ids, ascending; a sequence is its symbol ids in order. In an event sequence the
+first item of an element is its id and each further one, ascending, is `~id`. A pattern set is the indices
+of its members, ascending.
+"""
+
+
+def symbols_of(tokens: Array) -> Array:
+    """The symbol id behind each token."""
+    return np.where(tokens < 0, ~tokens, tokens)
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Pattern i is tokens[offsets[i]:offsets[i + 1]]. A block owns its arrays: nobody writes to them."""
+
+    tokens: Array  # int32
+    offsets: Array  # int64, from 0
+    supports: Array  # int64
+    class_counts: Array | None = None  # int64 [pattern, class]: the support within each class
+    spare: Array | None = None
+    """Makes row i a family of 2**spare[i] patterns with one cover: its last spare[i] tokens are optional.
+
+    At least one token is not, and the tokens of a family may come in any order.
+    """
+
+    @classmethod
+    def of(cls, patterns: Sequence[Sequence[int]] = (), supports: Iterable[int] = ()) -> "Block":
+        """A block from Python lists."""
+        tokens = np.fromiter(chain.from_iterable(patterns), np.int32)
+        return cls(tokens, offsets_of(map(len, patterns)), np.fromiter(supports, np.int64))
+
+    @classmethod
+    def join(cls, blocks: Iterable["Block"]) -> "Block":
+        """The plain patterns of several blocks, in order."""
+        filled = [block for block in blocks if len(block)]
+        if len(filled) < 2:
+            return filled[0] if filled else cls.of()
+        counts = [block.class_counts for block in filled if block.class_counts is not None]
+        return cls(
+            np.concatenate([block.tokens for block in filled]),
+            offsets_of(np.concatenate([block.sizes for block in filled])),
+            np.concatenate([block.supports for block in filled]),
+            np.concatenate(counts) if len(counts) == len(filled) else None,
+        )
+
+    def __len__(self) -> int:
+        return len(self.supports)
+
+    def __getitem__(self, row: int) -> Tokens:
+        return tuple(self.tokens[self.offsets[row] : self.offsets[row + 1]].tolist())
+
+    def __iter__(self) -> Iterator[Tokens]:
+        tokens = self.tokens.tolist()
+        return (tuple(tokens[start:stop]) for start, stop in pairwise(self.offsets.tolist()))
+
+    @property
+    def sizes(self) -> Array:
+        """The number of tokens in each row."""
+        return np.diff(self.offsets)
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that the main columns take."""
+        return self.tokens.nbytes + self.offsets.nbytes + self.supports.nbytes
+
+    def take(self, rows: Array | slice) -> "Block":
+        """The rows that an index array, a mask or a slice selects."""
+        starts = self.offsets[:-1][rows]
+        sizes = self.offsets[1:][rows] - starts
+        return Block(
+            self.tokens[ranges(starts, sizes)],
+            offsets_of(sizes),
+            self.supports[rows],
+            None if self.class_counts is None else self.class_counts[rows],
+            None if self.spare is None else self.spare[rows],
+        )
+
+    def order(self, scores: Array, sizes: Array | None = None) -> Array:
+        """Row numbers from the best score down; ties go to the smaller size, then by symbol order."""
+        # As tuples of tuples compare: an element that ends comes before one that goes on.
+        keys = np.where(self.tokens < 0, ~self.tokens.astype(np.int64) + (1 << 31), self.tokens)
+        lengths = self.sizes
+        by_symbols = np.empty(len(self), np.int64)
+        for length in np.flatnonzero(np.bincount(lengths)).tolist():
+            rows = np.flatnonzero(lengths == length)
+            columns = [keys[self.offsets[rows] + slot] for slot in reversed(range(length))]
+            by_symbols[rows[np.lexsort([rows, *columns])]] = np.arange(len(rows))
+        return np.lexsort([by_symbols, lengths if sizes is None else sizes, -scores])

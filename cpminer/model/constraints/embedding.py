@@ -1,0 +1,106 @@
+"""Constraints on how a pattern is matched in a record. One embedding must meet them all."""
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import timedelta
+from fractions import Fraction
+
+import numpy as np
+
+from cpminer.errors import MiningWarning, TaskError
+from cpminer.model.constraints.base import Constraint, Draft, check_callable
+from cpminer.model.embedding import Embedding, Match
+from cpminer.model.quantities import duration, whole
+
+
+@dataclass(frozen=True)
+class _Gap(Constraint):
+    kinds = ("sequences", "events")
+    gap: int
+
+    def __post_init__(self) -> None:
+        whole(self.gap, f"{type(self).__name__}: a gap cannot be negative or fractional; it")
+
+
+class MinGap(_Gap):
+    """At least `gap` positions are skipped between neighbouring matches."""
+
+    def _add_to(self, draft: Draft) -> None:
+        draft.embedding &= Embedding(min_gap=min(int(self.gap), int(draft.data.record_events[-1])))
+
+
+class MaxGap(_Gap):
+    """At most `gap` positions are skipped between neighbouring matches; 0 means contiguous."""
+
+    def _add_to(self, draft: Draft) -> None:
+        draft.embedding &= Embedding(max_gap=min(int(self.gap), int(draft.data.record_events[-1])))
+
+
+@dataclass(frozen=True)
+class MaxSpan(Constraint):
+    """The first and the last match lie within `span` positions, both included."""
+
+    kinds = ("sequences", "events")
+    span: int
+
+    def __post_init__(self) -> None:
+        whole(self.span, "MaxSpan", 1)
+
+    def _add_to(self, draft: Draft) -> None:
+        draft.embedding &= Embedding(max_span=min(int(self.span), int(draft.data.record_events[-1]) + 1))
+
+
+@dataclass(frozen=True)
+class _Timed(Constraint):
+    kinds = ("sequences", "events")
+    time: float | str | timedelta
+
+    def __post_init__(self) -> None:
+        duration(self.time, type(self).__name__)
+
+    def _ticks(self, draft: Draft) -> Fraction:
+        name, clock = type(self).__name__, draft.data.clock
+        if clock is None:
+            raise TaskError(f"{name} needs timestamps, and the data has none: give times= or --time COLUMN")
+        has_unit = isinstance(self.time, timedelta | np.timedelta64) or str(self.time).strip()[-1].isalpha()
+        if has_unit and not clock.is_dated:
+            message = f"{name}: the timestamps are plain numbers, and are taken to be seconds"
+            warnings.warn(message, MiningWarning, stacklevel=2)
+        return duration(self.time, name) * clock.ticks_per_unit
+
+
+class MinDelay(_Timed):
+    """At least this much time passes between neighbouring matches: a number, a timedelta or "30min"."""
+
+    def _add_to(self, draft: Draft) -> None:
+        draft.embedding &= Embedding(min_delay=math.ceil(self._ticks(draft)))
+
+
+class MaxDelay(_Timed):
+    """At most this much time passes between neighbouring matches: a number, a timedelta or "30min"."""
+
+    def _add_to(self, draft: Draft) -> None:
+        draft.embedding &= Embedding(max_delay=math.floor(self._ticks(draft)))
+
+
+class MaxDuration(_Timed):
+    """At most this much time passes from the first match to the last: a number, a timedelta or "30min"."""
+
+    def _add_to(self, draft: Draft) -> None:
+        draft.embedding &= Embedding(max_duration=math.floor(self._ticks(draft)))
+
+
+@dataclass(frozen=True)
+class WhereEmbedding(Constraint):
+    """A Python function of the embedding, which has `id`, `record` and `positions`, returns true."""
+
+    kinds = ("sequences", "events")
+    predicate: Callable[[Match], bool]
+
+    def __post_init__(self) -> None:
+        check_callable(self.predicate, "WhereEmbedding")
+
+    def _add_to(self, draft: Draft) -> None:
+        draft.embedding &= Embedding(predicates=(self.predicate,))

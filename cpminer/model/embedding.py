@@ -1,0 +1,106 @@
+"""Which embeddings count: gaps, spans and delays, all reduced to windows of events."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cpminer.model.arrays import Array, distinct
+from cpminer.model.data import Dataset
+
+
+class Match(NamedTuple):
+    """One embedding: the id of a record, its content, and the positions matched in it, from 0."""
+
+    id: Hashable
+    record: tuple[Any, ...]
+    positions: tuple[int, ...]
+
+
+class Windows(NamedTuple):
+    """Three int64 event numbers for each event e. None of the arrays ever decreases.
+
+    After a match at e the next lies in [next_start[e], next_stop[e]), which may be empty. An embedding
+    that starts at e ends before span_stop[e]. All three lie in (e, end of e's record].
+    """
+
+    next_start: Array
+    next_stop: Array
+    span_stop: Array
+
+
+@dataclass(frozen=True)
+class Embedding:
+    """The rules that one embedding must meet together. Delays and durations are in ticks of the clock."""
+
+    min_gap: int = 0
+    max_gap: int | None = None
+    max_span: int | None = None
+    min_delay: int = 0
+    max_delay: int | None = None
+    max_duration: int | None = None
+    predicates: tuple[Callable[[Match], bool], ...] = ()
+
+    def __and__(self, other: "Embedding") -> "Embedding":
+        return Embedding(
+            max(self.min_gap, other.min_gap),
+            _tighter(self.max_gap, other.max_gap),
+            _tighter(self.max_span, other.max_span),
+            max(self.min_delay, other.min_delay),
+            _tighter(self.max_delay, other.max_delay),
+            _tighter(self.max_duration, other.max_duration),
+            self.predicates + other.predicates,
+        )
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether every embedding counts."""
+        return self == Embedding()
+
+    @property
+    def bounds_steps(self) -> bool:
+        """Whether `next_stop` can lie before the end of a record."""
+        return self.max_gap is not None or self.max_delay is not None
+
+    @property
+    def bounds_span(self) -> bool:
+        """Whether `span_stop` can lie before the end of a record."""
+        return self.max_span is not None or self.max_duration is not None
+
+    @property
+    def is_monotone(self) -> bool:
+        """Whether a record that holds a pattern holds all its sub-patterns."""
+        return not self.bounds_steps and not self.predicates
+
+    def windows(self, data: Dataset) -> Windows:
+        """Every rule but the predicates, as windows over the events of `data`."""
+        record_stop = data.record_events[1:][data.event_records]
+        events = np.arange(len(record_stop))
+
+        def stop(distance: int | None, ticks: int | None) -> Array:
+            """The first event that is `distance` events on, or more than `ticks` later."""
+            result = record_stop
+            if distance is not None:
+                result = np.minimum(result, events + min(distance, len(events)))
+            return result if ticks is None else np.minimum(result, _first_later(data, ticks))
+
+        next_start = stop(self.min_gap + 1, None)
+        if self.min_delay:
+            next_start = np.maximum(next_start, _first_later(data, self.min_delay - 1))
+        next_stop = stop(None if self.max_gap is None else self.max_gap + 2, self.max_delay)
+        return Windows(next_start, next_stop, stop(self.max_span, self.max_duration))
+
+
+def _tighter(first: int | None, second: int | None) -> int | None:
+    return min((bound for bound in (first, second) if bound is not None), default=None)
+
+
+def _first_later(data: Dataset, ticks: int) -> Array:
+    """For each event, the first of its record that is more than `ticks` later, or the record's end."""
+    assert data.clock is not None
+    times = distinct(data.clock.ticks)
+    # Ranks in place of times, so that (record, time) fits one sortable integer.
+    base = data.event_records * (len(times) + 1)
+    keys = base + np.searchsorted(times, data.clock.ticks)
+    return np.searchsorted(keys, base + np.searchsorted(times, data.clock.ticks + min(ticks, 2**62), "right"))

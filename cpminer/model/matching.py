@@ -1,0 +1,218 @@
+"""Where a given pattern occurs, straight from the definitions. Nothing here searches for patterns."""
+
+from collections.abc import Iterator
+from functools import cached_property, reduce
+
+import numpy as np
+
+from cpminer.errors import TaskError
+from cpminer.model.arrays import Array, compacted, offsets_of, pack_rows, ranges, row_sums, rows_of, run_starts
+from cpminer.model.block import Block, Tokens
+from cpminer.model.data import Dataset
+from cpminer.model.embedding import Embedding, Match, Windows
+from cpminer.model.pattern import Pattern, PatternSet
+
+_WORDS_AT_ONCE = 1 << 20
+_WORDS_IN_CACHE = 1 << 15
+
+
+class Matcher:
+    """Matches patterns against a dataset under one set of embedding rules."""
+
+    def __init__(self, data: Dataset, embedding: Embedding | None = None) -> None:
+        self.data = data
+        self.embedding = embedding or Embedding()
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), (self.data, self.embedding)
+
+    @cached_property
+    def windows(self) -> Windows:
+        """The embedding rules, as windows over the events."""
+        return self.embedding.windows(self.data)
+
+    @cached_property
+    def _index(self) -> tuple[Array, Array]:
+        data = self.data
+        keys = np.sort(data.symbols.astype(np.int64) << 32 | rows_of(data.event_offsets))
+        return keys & 0xFFFFFFFF, offsets_of(np.bincount(data.symbols, minlength=len(data.vocabulary)))
+
+    def occurrences(self, element: Tokens) -> Array:
+        """The events, ascending, that hold all these symbols."""
+        events, offsets = self._index
+        lists = sorted((events[offsets[symbol] : offsets[symbol + 1]] for symbol in element), key=len)
+        return reduce(_intersect, lists)
+
+    def elements(self, tokens: Tokens) -> list[Tokens]:
+        """The pattern as a list of sets of symbols, each to be matched in one event."""
+        if self.data.kind == "itemsets":
+            return [tokens] if tokens else []
+        elements: list[Tokens] = []
+        for token in tokens:
+            if token < 0:
+                elements[-1] += (~token,)
+            else:
+                elements.append((token,))
+        return elements
+
+    def pattern(self, tokens: Tokens, support: int) -> Pattern:
+        """The pattern in the user's symbols."""
+        spell = self.data.vocabulary.__getitem__
+        if self.data.kind == "events":
+            spelled = tuple(tuple(map(spell, element)) for element in self.elements(tokens))
+            return Pattern(spelled, support, tokens, self)
+        return Pattern(tuple(map(spell, tokens)), support, tokens, self)
+
+    def patterns(self, block: Block) -> Iterator[Pattern]:
+        """Each row of a block as an object."""
+        return map(self.pattern, block, block.supports.tolist())
+
+    def sizes(self, block: Block) -> Array:
+        """The number of symbols in each pattern."""
+        return block.sizes
+
+    def areas(self, block: Block) -> Array:
+        """Support x size of each pattern."""
+        return block.supports * block.sizes
+
+    def cover(self, tokens: Tokens) -> Array:
+        """The numbers of the records that hold the pattern, ascending."""
+        return self.cover_of_elements(self.elements(tokens))
+
+    def cover_of_elements(self, elements: list[Tokens]) -> Array:
+        """As `cover`, for a pattern that is cut into elements."""
+        if not elements:
+            return np.arange(len(self.data))
+        if self.embedding.predicates:
+            return np.array([record for record, _ in self._embeddings(elements)], np.int64)
+        records = self.data.event_records[self._ends(elements)[-1]]
+        return records[run_starts(records)]
+
+    def covers(self, block: Block) -> Array:
+        """The cover of each pattern as a row of uint64 words: record r is bit r % 64 of word r // 64."""
+        records = len(self.data)
+        if self.data.kind != "itemsets" or not len(block):
+            covers = [self.cover(tokens) for tokens in block]
+            flat = np.concatenate([np.zeros(0, np.int64), *covers])
+            return pack_rows(rows_of(offsets_of(map(len, covers))), flat, (len(block), records))
+        items, columns = compacted(block.tokens)
+        events, offsets = self._index
+        counts = offsets[items + 1] - offsets[items]
+        holders = events[ranges(offsets[items], counts)]
+        item_covers = pack_rows(rows_of(offsets_of(counts)), holders, (len(items), records))
+        words = item_covers[columns[block.offsets[:-1]]]
+        step = max(1, _WORDS_IN_CACHE // words.shape[1])
+        for start in range(0, len(block), step):
+            bounds = block.offsets[start : start + step + 1]
+            for slot in range(1, np.diff(bounds).max()):  # a shorter itemset repeats its last item
+                words[start : start + step] &= item_covers[columns[np.minimum(bounds[:-1] + slot, bounds[1:] - 1)]]
+        return words
+
+    def class_counts(self, block: Block) -> Array:
+        """The support of each pattern in each class: the block's own, if its back end counted them."""
+        if block.class_counts is not None:
+            return block.class_counts
+        data = self.data
+        masks = pack_rows(data.classes, np.arange(len(data)), (len(data.class_names), len(data)))
+        counts = np.zeros((len(block), len(masks)), np.int64)
+        step = max(1, _WORDS_AT_ONCE // max(1, masks.shape[1]))
+        for start in range(0, len(block), step):
+            covers = self.covers(block.take(slice(start, start + step)))
+            for index, mask in enumerate(masks):
+                counts[start : start + step, index] = np.bitwise_count(covers & mask).sum(axis=1)
+        return counts
+
+    def matches(self, tokens: Tokens) -> Iterator[Match]:
+        """The leftmost embedding in each covered record."""
+        if self.data.kind == "itemsets":
+            raise TaskError("an itemset has no embeddings; its `cover` lists the records that hold it")
+        return (self._match(record, events) for record, events in self._embeddings(self.elements(tokens)))
+
+    def _match(self, record: int, events: Tokens) -> Match:
+        first = int(self.data.record_events[record])
+        return Match(self.data.ids[record], self.data[record], tuple(event - first for event in events))
+
+    def _ends(self, elements: list[Tokens]) -> list[Array]:
+        """For each prefix of the elements, the events at which an embedding of it can end."""
+        ends = [self.occurrences(elements[0])]
+        if len(elements) == 1:
+            return ends
+        next_start, next_stop, span_stop = self.windows
+        # The latest deadline of any embedding that ends at each event. It never decreases along the
+        # events, so the last predecessor in reach is always the best one.
+        deadlines = span_stop[ends[0]]
+        for element in elements[1:]:
+            previous, events = ends[-1], self.occurrences(element)
+            if not len(previous):
+                break
+            last = np.searchsorted(next_start[previous], events, "right") - 1
+            reached = (last >= 0) & (events < next_stop[previous[last]]) & (events < deadlines[last])
+            ends.append(events[reached])
+            deadlines = deadlines[last[reached]]
+        return ends
+
+    def _embeddings(self, elements: list[Tokens]) -> Iterator[tuple[int, Tokens]]:
+        ends = self._ends(elements)
+        for record in dict.fromkeys(self.data.event_records[ends[-1]].tolist()):
+            bounds = self.data.record_events[record : record + 2]
+            options = [events[slice(*np.searchsorted(events, bounds))].tolist() for events in ends]
+            if (events := self._leftmost(record, options)) is not None:
+                yield record, events
+
+    def _leftmost(self, record: int, options: list[list[int]]) -> Tokens | None:
+        next_start, next_stop, span_stop = self.windows
+        predicates = self.embedding.predicates
+        stack: list[Tokens] = [(event,) for event in reversed(options[0])]
+        tried = set()
+        while stack:
+            events = stack.pop()
+            if len(events) == len(options):
+                if all(predicate(self._match(record, events)) for predicate in predicates):
+                    return events
+                continue
+            start, deadline = next_start[events[-1]], span_stop[events[0]]
+            state = (len(events), events[-1], deadline)
+            if predicates or state not in tried:  # only a predicate can tell two ways to a state apart
+                tried.add(state)
+                stop = min(next_stop[events[-1]], deadline)
+                stack += [(*events, event) for event in reversed(options[len(events)]) if start <= event < stop]
+        return None
+
+
+class SetMatcher(Matcher):
+    """Matches pattern sets, whose tokens are rows of `members`."""
+
+    def __init__(self, members: Block, matcher: Matcher) -> None:
+        super().__init__(matcher.data, matcher.embedding)
+        self.members = members
+        self.member_matcher = matcher
+        self._sizes, self._areas = members.sizes, matcher.areas(members)
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), (self.members, self.member_matcher)
+
+    def pattern(self, tokens: Tokens, support: int) -> Pattern:
+        members, spell = self.members, self.member_matcher.pattern
+        patterns = tuple(spell(members[row], int(members.supports[row])) for row in tokens)
+        return PatternSet(patterns, support, tokens, self)
+
+    def sizes(self, block: Block) -> Array:
+        return row_sums(self._sizes[block.tokens], block.offsets)
+
+    def areas(self, block: Block) -> Array:
+        return row_sums(self._areas[block.tokens], block.offsets)
+
+    def cover(self, tokens: Tokens) -> Array:
+        return reduce(np.union1d, (self.member_matcher.cover(self.members[row]) for row in tokens))
+
+    def covers(self, block: Block) -> Array:
+        rows, inverse = np.unique(block.tokens, return_inverse=True)
+        covers = self.member_matcher.covers(self.members.take(rows))[inverse]
+        return np.bitwise_or.reduceat(covers, block.offsets[:-1]) if len(block) else covers
+
+    def matches(self, tokens: Tokens) -> Iterator[Match]:
+        raise TaskError("a pattern set has no embeddings; ask each of its `patterns`")
+
+
+def _intersect(fewer: Array, more: Array) -> Array:
+    return fewer[more.take(np.searchsorted(more, fewer), mode="clip") == fewer]

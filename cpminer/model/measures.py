@@ -1,0 +1,189 @@
+"""Quality measures, and the bounds that a threshold on one puts on the search."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cpminer.errors import TaskError
+from cpminer.model.arrays import Array
+from cpminer.model.block import Block
+from cpminer.model.data import Dataset
+from cpminer.model.matching import Matcher, SetMatcher
+
+
+class Floor(NamedTuple):
+    """What a pattern needs in order to be of use. If it falls short, so does every pattern that extends it.
+
+    It needs `support` records, and also either `positives` records of class `label` or `negatives` of the
+    other classes. A pattern set needs `area`. A floor is advice: whatever ignores it is filtered later.
+    """
+
+    support: int = 0
+    label: int = 0
+    positives: int = 0
+    negatives: int = 0
+    area: int = 0
+
+
+def _growth(p: Array, n: Array, positives: int, negatives: int) -> Array:
+    return np.divide(p * negatives, n * positives, out=np.where(p > 0, np.inf, 0.0), where=n > 0)
+
+
+def _wracc(p: Array, n: Array, positives: int, negatives: int) -> Array:
+    return (p * negatives - n * positives) / (positives + negatives) ** 2
+
+
+def _chi2(p: Array, n: Array, positives: int, negatives: int) -> Array:
+    total = positives + negatives
+    margins = (p + n) * (total - p - n) * positives * negatives
+    spread = total * (p * negatives - n * positives) ** 2
+    return np.divide(spread, margins, out=np.zeros_like(p), where=margins > 0)
+
+
+def _information_gain(p: Array, n: Array, positives: int, negatives: int) -> Array:
+    total, inside = positives + negatives, p + n
+
+    def cell(observed: Array, row: Array, column: int) -> Array:
+        ratio = np.divide(observed * total, row * column, out=np.ones_like(p), where=observed > 0)
+        return observed * np.log2(ratio)
+
+    covered = cell(p, inside, positives) + cell(n, inside, negatives)
+    left_out = cell(positives - p, total - inside, positives) + cell(negatives - n, total - inside, negatives)
+    return np.maximum(covered + left_out, 0) / total
+
+
+_CONTRASTS: dict[str, Callable[[Array, Array, int, int], Array]] = {
+    "growth": _growth,
+    "wracc": _wracc,
+    "chi2": _chi2,
+    "information_gain": _information_gain,
+}
+_CONVEX = ("wracc", "chi2", "information_gain")
+_SYMMETRIC = ("chi2", "information_gain")
+MEASURES = ("support", "size", "area", "purity", *_CONTRASTS)
+
+
+def comparable(scores: Array | float) -> Array:
+    """Scores cut to 40 bits, so that those which differ only by rounding errors tie."""
+    mantissa, exponent = np.frexp(np.asarray(scores, float))
+    return np.ldexp(np.rint(mantissa * 2.0**40), exponent - 40)
+
+
+def check_measure(name: object) -> None:
+    """Refuse a name that is no measure."""
+    if name not in MEASURES:
+        raise TaskError(f"unknown measure {name!r}; the measures are {', '.join(MEASURES)}")
+
+
+def class_of(label: Hashable, data: Dataset, user: str) -> int:
+    """The index of a label in `data.class_names`."""
+    _require_labels(data, user)
+    names = data.class_names
+    for spelling in (label, str(label)):
+        if spelling in names:
+            return names.index(spelling)
+    shown = ", ".join(map(repr, names[:10])) + (", ..." if len(names) > 10 else "")
+    problem = f"{user} needs a label" if label is None else f"unknown label {label!r} in {user}"
+    raise TaskError(f"{problem}; the labels are {shown}")
+
+
+def _require_labels(data: Dataset, user: str) -> None:
+    if data.labels is None:
+        raise TaskError(f"{user} needs labelled records: give labels=, a label column, or --against FILE")
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A measure, with its label as a class index."""
+
+    name: str
+    label: int = 0
+
+    @classmethod
+    def of(cls, name: str, label: Hashable | None, data: Dataset) -> "Measure":
+        """Check a user's measure and label against the data."""
+        check_measure(name)
+        if cls(name).reads_classes:
+            _require_labels(data, name)
+        if label is None and (name not in _CONTRASTS or (name in _SYMMETRIC and len(data.class_names) <= 2)):
+            return cls(name)
+        return cls(name, class_of(label, data, name))
+
+    @property
+    def reads_classes(self) -> bool:
+        """Whether it needs the support within each class."""
+        return self.name == "purity" or self.name in _CONTRASTS
+
+    @property
+    def reads_size(self) -> bool:
+        """Whether two patterns with one cover can differ on it."""
+        return self.name in ("size", "area")
+
+    @property
+    def bounds_support(self) -> bool:
+        """Whether a high threshold rules out most patterns through its `floor`."""
+        return self.name == "support" or self.name in _CONVEX
+
+    def values(self, block: Block, matcher: Matcher) -> Array:
+        """The measure of each pattern."""
+        if self.name == "support":
+            return block.supports
+        if self.reads_size:
+            return matcher.sizes(block) if self.name == "size" else matcher.areas(block)
+        counts = matcher.class_counts(block)
+        if self.name == "purity":
+            return counts.max(axis=1, initial=0) / np.maximum(block.supports, 1)
+        if not len(block):
+            return np.zeros(0)
+        return self._contrast(counts[:, self.label], block.supports - counts[:, self.label], matcher.data)
+
+    def scores(self, block: Block, matcher: Matcher) -> Array:
+        """The values in the form in which they are compared."""
+        values = self.values(block, matcher)
+        return comparable(values) if self.reads_classes else values
+
+    def _contrast(self, positives: Array, negatives: Array, data: Dataset) -> Array:
+        size = int(data.class_sizes[self.label])
+        return _CONTRASTS[self.name](positives.astype(float), negatives.astype(float), size, len(data) - size)
+
+    def ceiling(self, matcher: Matcher) -> float:
+        """A score that no pattern exceeds."""
+        data = matcher.data
+        if self.name in _CONVEX and len(data):
+            return float(comparable(self._contrast(data.class_sizes[[self.label]], np.zeros(1), data))[0])
+        return {"support": len(data), "purity": 1.0}.get(self.name, np.inf)
+
+    def floor(self, threshold: float, matcher: Matcher) -> Floor:
+        """What a pattern needs if it, or an extension of it, is to score at least `threshold`."""
+        data = matcher.data
+        never = len(data) + 1
+        if threshold > self.ceiling(matcher):
+            return Floor(never)
+        if not 0 < threshold < np.inf:
+            return Floor()
+        if isinstance(matcher, SetMatcher):
+            return Floor(area=int(np.ceil(threshold)) if self.name == "area" else 0)
+        if self.name == "support":
+            return Floor(int(np.ceil(threshold)))
+        if self.name == "area":
+            # A pattern in s records is no longer than the s-th longest record.
+            enough = np.sort(np.diff(data.offsets))[::-1] * np.arange(1, never) >= threshold
+            return Floor(int(enough.argmax()) + 1 if enough.any() else never)
+        if self.name not in _CONVEX or not len(data):
+            return Floor()
+        # A convex measure peaks where a subset of the cover keeps one side and drops the other.
+        size = int(data.class_sizes[self.label])
+
+        def reaches(positives: int, negatives: int) -> bool:
+            return comparable(self._contrast(np.array([positives]), np.array([negatives]), data))[0] >= threshold
+
+        positives = bisect_left(range(size + 1), True, key=lambda count: reaches(count, 0))
+        negatives = bisect_left(range(never - size), True, key=lambda count: reaches(0, count))
+        positives, negatives = (
+            (positives if positives <= size else never),
+            (negatives if negatives < never - size else never),
+        )
+        return Floor(min(positives, negatives), self.label, positives, negatives)

@@ -1,0 +1,76 @@
+"""Patterns as Python objects, made only on request."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from cpminer.model.block import Block, Tokens
+
+if TYPE_CHECKING:
+    from cpminer.model.matching import Matcher
+
+
+class Pattern(Sequence[Any]):
+    """A solution of a task. It can be indexed and iterated like its `symbols`."""
+
+    __slots__ = ("_matcher", "_tokens", "support", "symbols")
+
+    def __init__(self, symbols: tuple[Any, ...], support: int, tokens: Tokens, matcher: "Matcher") -> None:
+        self.symbols = symbols
+        self.support = support
+        self._tokens = tokens
+        self._matcher = matcher
+
+    @property
+    def size(self) -> int:
+        """The number of symbols, over all elements or members."""
+        return int(self._matcher.sizes(Block.of([self._tokens], [self.support]))[0])
+
+    @property
+    def cover(self) -> tuple[Hashable, ...]:
+        """The ids of the records that contain the pattern."""
+        return tuple(map(self._matcher.data.ids.__getitem__, self._matcher.cover(self._tokens).tolist()))
+
+    @property
+    def embeddings(self) -> dict[Hashable, tuple[int, ...]]:
+        """For the id of each covered record, the positions (from 0) of its leftmost embedding."""
+        return {match.id: match.positions for match in self._matcher.matches(self._tokens)}
+
+    def measure(self, name: str, label: Hashable | None = None) -> float:
+        """The value of a measure, such as "area" or "chi2"."""
+        from cpminer.model.measures import Measure
+
+        block = Block.of([self._tokens], [self.support])
+        return Measure.of(name, label, self._matcher.data).values(block, self._matcher)[0].item()
+
+    def __len__(self) -> int:
+        return len(self.symbols)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.symbols[index]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.symbols)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Pattern) and (self.symbols, self.support) == (other.symbols, other.support)
+
+    def __hash__(self) -> int:
+        return hash((self.symbols, self.support))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.symbols!r}, support={self.support})"
+
+
+class PatternSet(Pattern):
+    """A solution of `PatternSets`. `symbols` has those of each member; the cover is the union of theirs."""
+
+    __slots__ = ("patterns",)
+
+    def __init__(self, patterns: tuple[Pattern, ...], support: int, tokens: Tokens, matcher: "Matcher") -> None:
+        super().__init__(tuple(pattern.symbols for pattern in patterns), support, tokens, matcher)
+        self.patterns = patterns
+
+    @property
+    def area(self) -> int:
+        """The sum of support x size over the members."""
+        return sum(pattern.support * pattern.size for pattern in self.patterns)

@@ -1,0 +1,116 @@
+"""A task in the one form that all back ends take: counts, ids and automata."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from cpminer.model.arrays import Array, row_sums
+from cpminer.model.block import Block
+from cpminer.model.code import Code
+from cpminer.model.conditions import Condition, Formula, Predicate, SymbolSum
+from cpminer.model.data import Dataset, Kind
+from cpminer.model.embedding import Embedding
+from cpminer.model.matching import Matcher, SetMatcher
+
+C = TypeVar("C", bound=Condition)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Its solutions are the non-empty patterns with `min_support` that meet every condition."""
+
+    matcher: Matcher
+    min_support: int = 1  # from 1 to the number of records plus one
+    conditions: tuple[Condition, ...] = ()
+    counts_classes: bool = False
+    """Whether `Block.class_counts` will be read. Filling it in is optional, and spares a pass over the data."""
+
+    @property
+    def data(self) -> Dataset:
+        return self.matcher.data
+
+    @property
+    def embedding(self) -> Embedding:
+        return self.matcher.embedding
+
+    @property
+    def kind(self) -> Kind:
+        return self.data.kind
+
+    def all(self, form: type[C]) -> list[C]:
+        """The top-level conditions of one form."""
+        return [condition for condition in self.conditions if isinstance(condition, form)]
+
+    @property
+    def has_predicate(self) -> bool:
+        """Whether a condition calls a Python function on the pattern."""
+        return any(isinstance(leaf, Predicate) for formula in self.all(Formula) for leaf in formula.leaves())
+
+    @cached_property
+    def usable(self) -> Array:
+        """A mask of the symbols that may be in a solution: frequent, and not excluded by a sum.
+
+        The others still fill positions, and still make rivals for closedness and maximality.
+        """
+        usable = self.data.symbol_supports >= self.min_support
+        for total in self.all(SymbolSum):
+            if (total.weights <= 0).all():
+                usable &= total.weights >= total.bound
+        return usable
+
+    @cached_property
+    def max_size(self) -> int:
+        """A size that no solution exceeds; 0 if there can be none."""
+        data = self.data
+        if self.min_support > len(data) or not self.usable.any():
+            return 0
+        lengths = row_sums(self.usable[data.symbols], data.offsets)
+        size = int(np.partition(lengths, -self.min_support)[-self.min_support])
+        for total in self.all(SymbolSum):
+            if (heaviest := int(total.weights[self.usable].max())) < 0:
+                size = min(size, max(0, total.bound // heaviest))
+        if self.kind == "sequences" and self.embedding.max_span is not None:
+            size = min(size, self.embedding.max_span)
+        return size
+
+    @cached_property
+    def code(self) -> Code:
+        """The bits that XOR constraints range over."""
+        tokens = np.flatnonzero(self.usable).astype(np.int32)
+        if self.kind == "itemsets":
+            return Code(tokens, None)
+        return Code(np.concatenate([~tokens[::-1], tokens]) if self.kind == "events" else tokens, self.max_size)
+
+
+@dataclass(frozen=True, eq=False)
+class SetProblem(Problem):
+    """Choose `k` different rows of `members` that together cover `min_support` records.
+
+    The members are the solutions of the inner task, in sorted order: by falling support first. A solution
+    lists its rows ascending, which breaks the symmetry, and its support counts the union of the covers.
+    Back ends get no conditions with it. `usable` and `max_size` do not apply.
+    """
+
+    matcher: SetMatcher
+    k: int = 1
+    disjoint_items: bool = False
+    disjoint_records: bool = False
+
+    @property
+    def kind(self) -> Kind:
+        return "sets"
+
+    @property
+    def members(self) -> Block:
+        return self.matcher.members
+
+    @cached_property
+    def covers(self) -> Array:
+        """The cover of each member, as `Matcher.covers` packs it."""
+        return self.matcher.member_matcher.covers(self.members)
+
+    @cached_property
+    def code(self) -> Code:
+        return Code(np.arange(len(self.members), dtype=np.int32), self.k)

@@ -1,0 +1,121 @@
+"""Tasks, and their normal form: a problem for a back end, and what is then decided on its solutions."""
+
+from dataclasses import dataclass, replace
+
+from cpminer.errors import TaskError
+from cpminer.model.block import Block
+from cpminer.model.conditions import Closure, Condition, Freeness, Maximality, SupportAtMost, SymbolSum
+from cpminer.model.constraints.base import Constraint, Draft, Ranking, Rivalry
+from cpminer.model.data import Dataset, Kind
+from cpminer.model.matching import Matcher, SetMatcher
+from cpminer.model.measures import Measure
+from cpminer.model.problem import Problem, SetProblem
+from cpminer.model.quantities import whole
+
+
+@dataclass(frozen=True, eq=False)
+class Statement:
+    """The solutions of `problem`, less those that lose a rivalry; then the skyline; then the ranking."""
+
+    problem: Problem
+    rivalries: tuple[Rivalry, ...] = ()
+    skyline: tuple[Measure, ...] = ()
+    ranking: Ranking | None = None
+
+    @property
+    def is_local(self) -> bool:
+        """Whether each solution is known to be one as soon as it is found."""
+        return not (self.rivalries or self.skyline or self.ranking)
+
+    def counting_classes(self) -> "Statement":
+        """The same, for a caller that will read the support within each class."""
+        return replace(self, problem=replace(self.problem, counts_classes=True))
+
+
+class Task:
+    """A dataset, and the constraints that its patterns must meet."""
+
+    def __init__(self, data: Dataset, *constraints: Constraint) -> None:
+        if not isinstance(data, Dataset):
+            raise TaskError(
+                f"a task starts with a dataset, not a {type(data).__name__}; "
+                "wrap records in cm.Transactions, cm.Sequences or cm.EventSequences, or use a cm.read_ function"
+            )
+        self.data = data
+        self.constraints = constraints
+        self._statement = _normalise(_draft(data, data.kind, constraints))
+
+    def __repr__(self) -> str:
+        return f"Task({', '.join(map(repr, (self.data, *self.constraints)))})"
+
+
+class PatternSets:
+    """A task whose solutions are unordered sets of `k` different solutions of `task`."""
+
+    def __init__(self, task: Task, k: int, *constraints: Constraint) -> None:
+        if not isinstance(task, Task):
+            raise TaskError(f"PatternSets starts with a cm.Task, not a {type(task).__name__}")
+        self.task = task
+        self.k = whole(k, "the number of patterns in a set", 1)
+        self.data = task.data
+        self.constraints = constraints
+        self._draft = _draft(task.data, "sets", constraints)
+
+    def __repr__(self) -> str:
+        return f"PatternSets({', '.join(map(repr, (self.task, self.k, *self.constraints)))})"
+
+    def _statement_over(self, members: Block) -> Statement:
+        """The normal form, once the solutions of the inner task are known."""
+        draft = self._draft
+        problem = SetProblem(
+            SetMatcher(members.take(members.order(members.supports)), self.task._statement.problem.matcher),
+            draft.min_support,
+            tuple(draft.conditions),
+            _reads_classes(draft),
+            self.k,
+            draft.disjoint_items,
+            draft.disjoint_records,
+        )
+        return Statement(problem, (), draft.skyline, draft.ranking)
+
+
+def _draft(data: Dataset, kind: Kind, constraints: tuple[Constraint, ...]) -> Draft:
+    draft = Draft(data)
+    for constraint in constraints:
+        if isinstance(constraint, type) and issubclass(constraint, Constraint):
+            raise TaskError(f"{constraint.__name__} is a class; write {constraint.__name__}(...)")
+        if not isinstance(constraint, Constraint):
+            raise TaskError(f"{constraint!r} is not a constraint; pass each one as an argument of its own")
+        constraint._check_kind(kind)
+        constraint._add_to(draft)
+    return draft
+
+
+def _normalise(draft: Draft) -> Statement:
+    """Turn each rivalry that neighbouring patterns decide into a condition, which back ends can encode."""
+    local = {"closed": Closure(), "maximal": Maximality(draft.min_support), "free": Freeness()}
+    wanted = dict.fromkeys(draft.rivalries)
+    conditions, rivalries = list(draft.conditions), []
+    for rivalry in wanted:
+        unrestricted = len(wanted) == 1 and all(_keeps_rivals(rivalry, other) for other in draft.conditions)
+        if draft.embedding.is_monotone and (not rivalry.among_solutions or unrestricted):
+            conditions.append(local[rivalry.relation])
+        else:
+            rivalries.append(rivalry)
+    matcher = Matcher(draft.data, draft.embedding)
+    problem = Problem(matcher, draft.min_support, tuple(conditions), _reads_classes(draft))
+    return Statement(problem, tuple(rivalries), draft.skyline, draft.ranking)
+
+
+def _keeps_rivals(rivalry: Rivalry, condition: Condition) -> bool:
+    """Whether every rival of a pattern that meets the condition meets it too."""
+    if isinstance(condition, SymbolSum):
+        return bool((condition.weights <= 0 if rivalry.relation == "free" else condition.weights >= 0).all())
+    return isinstance(condition, SupportAtMost)
+
+
+def _reads_classes(draft: Draft) -> bool:
+    ranked = [draft.ranking.measure] if draft.ranking else []
+    return any(condition.reads_classes for condition in draft.conditions) or any(
+        measure.reads_classes for measure in (*draft.skyline, *ranked)
+    )
