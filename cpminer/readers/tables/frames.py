@@ -1,0 +1,102 @@
+"""Tables in memory: pandas, Polars and Arrow through Narwhals, NumPy arrays and SciPy's sparse matrices."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cpminer.model.arrays import Array
+from cpminer.readers.origin import Origin, quoted
+from cpminer.readers.records import Records
+from cpminer.readers.rows import Rows
+from cpminer.readers.tables.table import Column, Table, is_missing
+
+
+def memory_table(source: Any, origin: Origin) -> Table:
+    """The table of a frame, a series or an array."""
+    return _array_table(source, origin) if isinstance(source, np.ndarray) else frame_table(source, origin)
+
+
+def frame_table(source: Any, origin: Origin) -> Table:
+    """The labels of a pandas index, if they are distinct, become the ids of the rows."""
+    import narwhals as nw
+
+    frame = _eager_frame(source, origin)
+    names = list(frame.columns)
+
+    def column(position: int) -> Column:
+        series = frame.get_column(names[position])
+        known = ~series.is_null()
+        rows = np.flatnonzero(np.asarray(known.to_numpy()))
+        series = series if len(rows) == len(frame) else series.filter(known)
+        if series.dtype.is_nested():  # NumPy would make floats of integers that stand beside a null
+            return _column(names[position], rows, np.fromiter(series.to_list(), object))
+        return _column(names[position], rows, np.asarray(series.to_numpy()))
+
+    def nonzero(position: int) -> Column:
+        array = getattr(frame.get_column(names[position]).to_native(), "array", None)
+        if array is not None and hasattr(array, "sp_index") and (is_missing(array.fill_value) or not array.fill_value):
+            stored = _column(names[position], array.sp_index.to_int_index().indices, array.sp_values)
+            return replace(stored, omits_zeros=not is_missing(array.fill_value))
+        return column(position)
+
+    index = nw.maybe_get_index(frame)
+    has_ids = index is not None and index.is_unique and not np.array_equal(index, np.arange(len(frame)))
+    row_ids = index.tolist() if index is not None and has_ids else None
+    return Table(origin, names, np.arange(len(frame)), column, nonzero, row_ids, in_memory=True)
+
+
+def sparse_records(matrix: Any, origin: Origin) -> Records:
+    """Each row holds the numbers of its columns that are above zero."""
+    if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
+        raise origin.error("a sparse matrix must have two dimensions and hold real numbers")
+    matrix = matrix.tocsr(copy=True)
+    matrix.sum_duplicates()
+    columns, codes = np.unique(matrix.indices, return_inverse=True)
+    rows = Rows(origin, codes, columns.tolist(), matrix.indptr, np.arange(matrix.shape[0]))
+    return Records(rows.keep_words(matrix.data > 0), ordered=False)
+
+
+def _eager_frame(source: Any, origin: Origin) -> Any:
+    import narwhals as nw
+
+    if hasattr(source, "to_frame") and getattr(source, "ndim", None) == 1:
+        source = source.to_frame()  # a pandas series may have no name
+    if (arrow := nw.dependencies.get_pyarrow()) and isinstance(source, arrow.RecordBatch | arrow.Array):
+        source = arrow.table(source) if isinstance(source, arrow.RecordBatch) else arrow.chunked_array([source])
+    try:
+        frame = nw.from_native(source, allow_series=True)
+    except TypeError:
+        raise origin.error(
+            f"expected a path, an open file or a table, not {quoted(type(source).__name__)}; "
+            "lists of records go to cm.Transactions, cm.Sequences or cm.EventSequences"
+        ) from None
+    except nw.exceptions.DuplicateError:
+        raise origin.error("two columns have the same name") from None
+    return frame.to_frame() if isinstance(frame, nw.Series) else frame.collect() if hasattr(frame, "collect") else frame
+
+
+def _array_table(array: Array, origin: Origin) -> Table:
+    fields = array.dtype.names
+    if array.ndim != 2 and not (array.ndim == 1 and (fields or array.dtype.kind == "O")):
+        raise origin.error(f"an array needs one row for each record, but its shape is {array.shape}")
+    names: list[Any] = list(fields or range(array.shape[1] if array.ndim == 2 else 1))
+
+    def column(position: int) -> Column:
+        cells = array[names[position]] if fields else array[:, position] if array.ndim == 2 else array
+        rows = np.flatnonzero(~np.ma.getmaskarray(cells))
+        return _column(names[position], rows, np.asarray(cells).ravel()[rows])
+
+    return Table(origin, names, np.arange(len(array)), column, in_memory=True)
+
+
+def _column(name: Hashable, rows: Array, cells: Array) -> Column:
+    if cells.dtype.kind in "biu":
+        return Column(name, rows, cells)
+    if cells.dtype.kind in "fMm":
+        known = ~np.isnan(cells)
+    else:
+        cells = cells.astype(object, copy=False)
+        known = ~np.fromiter(map(is_missing, cells), bool, len(cells))
+    return Column(name, rows[known], cells[known])

@@ -1,0 +1,98 @@
+"""A column whose cells are lists of symbols, or lists of such lists; as objects, or spelled out as text."""
+
+import ast
+import json
+import warnings
+from collections.abc import Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from cpminer.model.arrays import offsets_of
+from cpminer.readers.origin import listed
+from cpminer.readers.records import Records
+from cpminer.readers.rows import Numbering, Rows
+from cpminer.readers.tables.layouts import as_text
+from cpminer.readers.tables.table import Column, Table, is_list, is_missing
+
+SEPARATORS = ",;|"
+
+
+def is_bracketed(cell: object) -> bool:
+    """Whether a cell spells a list, as JSON and Python do."""
+    return isinstance(cell, str) and cell.startswith("[") and cell.endswith("]")
+
+
+def list_records(table: Table, positions: Sequence[int], separator: str | None) -> Records:
+    """A record for each row. Lists of lists are events."""
+    if len(positions) != 1:
+        raise table.origin.error(f"--symbol must name the column of lists; the columns are {listed(table.names)}")
+    column = table.column(positions[0])
+    lists: list[Any] = [()] * len(table)
+    for row, cell in zip(column.rows.tolist(), _lists(table, column, separator), strict=True):
+        lists[row] = cell
+    ordered = not any(isinstance(cell, set | frozenset) for cell in lists)
+    # A tuple within a list is a symbol.
+    if not any(is_list(item) and not isinstance(item, tuple) for item in chain.from_iterable(lists)):
+        return Records(_rows(table, lists, table.lines), ordered=ordered)
+    lengths = np.fromiter(map(len, lists), np.int64, len(lists))
+    events = [item if is_list(item) else [item] for item in chain.from_iterable(lists)]
+    return Records(_rows(table, events, np.repeat(table.lines, lengths)), offsets_of(lengths), ordered=ordered)
+
+
+def _rows(table: Table, lists: Sequence[Any], lines: Any) -> Rows:
+    numbering = Numbering()
+    try:
+        codes = numbering.codes(chain.from_iterable(lists))
+    except TypeError as error:
+        raise table.origin.error(f"a list holds something that cannot be a symbol ({error})") from None
+    missing = np.fromiter(map(is_missing, numbering.names), bool)
+    names = numbering.names if table.in_memory else list(map(as_text, numbering.names))
+    return Rows(table.origin, codes, names, offsets_of(map(len, lists)), lines).keep_words(~missing[codes])
+
+
+def _lists(table: Table, column: Column, separator: str | None) -> list[Any]:
+    cells = column.cells.tolist()
+    if column.holds_lists:
+        lists = [cell if is_list(cell) else None for cell in cells]
+    elif separator is None and any(map(is_bracketed, cells)):
+        lists = list(map(_spelled_list, cells))
+    else:
+        texts = list(map(str, cells))
+        separator = separator or _separator(table, texts)
+        return [
+            [item.strip() for item in text.split(None if separator in (" ", "space") else separator)] for text in texts
+        ]
+    for cell, items in enumerate(lists):
+        if items is None:
+            raise table.error("{} is not a list like ['a', 'b']; to split it as text give --separator", column, cell)
+    return lists
+
+
+def _separator(table: Table, texts: Sequence[str]) -> str:
+    found = [separator for separator in SEPARATORS if any(separator in text for text in texts)]
+    if len(found) > 1:
+        raise table.origin.error(
+            f"the lists hold both {found[0]} and {found[1]}; give the one that splits as --separator"
+        )
+    table.origin.notes["separator"] = found[0] if found else "space"
+    return table.origin.notes["separator"]
+
+
+def _spelled_list(cell: object) -> list[Any] | None:
+    if not isinstance(cell, str) or not is_bracketed(cell):
+        return None
+    try:
+        return json.loads(cell)
+    except (ValueError, RecursionError):
+        pass
+    if not any(mark in cell[1:-1] for mark in "'\"[]") and ("," in cell or " " not in cell):
+        return [item.strip() for item in cell[1:-1].split(",")]
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            # NumPy prints no commas, and Python would join the strings.
+            items = ast.literal_eval(cell.replace("' '", "', '").replace("'\n '", "', '"))
+    except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+        return None
+    return items if isinstance(items, list) else None

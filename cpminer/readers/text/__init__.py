@@ -1,0 +1,1 @@
+"""The text formats of mining tools, in which white space separates words."""

@@ -1,0 +1,144 @@
+"""Streams sheets to a file or to standard output."""
+
+import gzip
+import io
+import os
+import sys
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from cpminer.errors import DataError, TaskError, import_extra
+from cpminer.model.block import Block
+from cpminer.model.matching import Matcher
+from cpminer.writers import FORMATS
+from cpminer.writers.atomic import replacing
+from cpminer.writers.frames import ArrowTables
+from cpminer.writers.lines import Lines
+from cpminer.writers.notations import NOTATIONS, Notation
+from cpminer.writers.sheet import Sheet
+
+Destination = str | os.PathLike[str] | None
+"""A path; None and "-" are standard output."""
+
+_SUFFIXES = {f".{name}": name for name in FORMATS} | {".ndjson": "jsonl", ".pq": "parquet"}
+_ROW_GROUP = 1 << 17
+_TABLES_IN_GROUP = 1024  # a solver's blocks can be tiny, and each table has its overhead
+
+
+def write_blocks(
+    blocks: Iterable[Block],
+    matcher: Matcher,
+    destination: Destination,
+    to: str | None = None,
+    measures: Sequence[str] = (),
+    label: Hashable | None = None,
+) -> int:
+    """Write plain blocks as they arrive, and return the number of patterns.
+
+    Every argument is checked before the first block is asked for. If `blocks` raises, a file is left as it was.
+    """
+    columns = Sheet.of(Block.of(), matcher, measures, label)
+    sheets = (Sheet.of(block, matcher, measures, label) for block in blocks)
+    return write_sheets(chain(sheets, [columns]), matcher, destination, to)
+
+
+def write_sheets(sheets: Iterable[Sheet], matcher: Matcher, destination: Destination, to: str | None = None) -> int:
+    """As `write_blocks`, for one or more sheets with the same columns."""
+    to = format_of(destination, to)
+    with opened(destination) as file:
+        if to == "parquet":
+            return _write_parquet(sheets, matcher, file)
+        return _write_text(sheets, matcher, file, NOTATIONS[to](len(matcher.data)))
+
+
+def format_of(destination: Destination, to: str | None) -> str:
+    """The format that is asked for, or else the one that the file's suffix names, or else "table"."""
+    if to is None:
+        return _SUFFIXES.get(Path(_name(destination).removesuffix(".gz")).suffix, "table")
+    if to not in FORMATS:
+        raise TaskError(f"unknown output format {to!r}; the formats are {', '.join(FORMATS)}")
+    return to
+
+
+def _name(destination: Destination) -> str:
+    if not isinstance(destination, str | os.PathLike | None):
+        raise DataError(f'expected a path to write to, or "-", not a {type(destination).__name__}')
+    return os.fspath(destination or "").lower()
+
+
+@contextmanager
+def opened(destination: Destination) -> Iterator[Any]:
+    """A binary file that writes there, through gzip if the name ends in .gz."""
+    is_compressed = _name(destination).endswith(".gz")
+    if destination is None or destination == "-":
+        sys.stdout.flush()
+        yield _StandardOutput()
+        return
+    with replacing(destination, "wb") as file:
+        if is_compressed:
+            with gzip.GzipFile("", "wb", compresslevel=3, fileobj=file, mtime=0) as compressed:
+                yield compressed
+        else:
+            yield file
+
+
+class _StandardOutput(io.RawIOBase):
+    """Takes bytes even where standard output takes only text, as in a notebook, and never closes it."""
+
+    def writable(self) -> bool:
+        return True
+
+    def isatty(self) -> bool:
+        return not hasattr(sys.stdout, "buffer") or sys.stdout.isatty()
+
+    def write(self, data: Any) -> int:
+        rest = memoryview(data)
+        if hasattr(sys.stdout, "buffer"):
+            while rest:  # unbuffered, it may take only a part
+                rest = rest[sys.stdout.buffer.write(rest) :]
+        else:
+            sys.stdout.write(str(rest, "utf-8"))
+        sys.stdout.flush()
+        return len(data)
+
+
+def _write_text(sheets: Iterable[Sheet], matcher: Matcher, file: Any, notation: Notation) -> int:
+    lines, rows = Lines(notation, matcher), 0
+    for index, sheet in enumerate(sheets):
+        if index == 0:
+            file.write(notation.header(sheet).encode())
+        file.writelines(lines.of(sheet))
+        file.flush()
+        rows += len(sheet)
+    return rows
+
+
+def _write_parquet(sheets: Iterable[Sheet], matcher: Matcher, file: Any) -> int:
+    parquet = import_extra("pyarrow.parquet", "arrow")
+    if file.isatty():
+        raise DataError("Parquet is not text; name a file to write it to")
+    groups, rows = _row_groups(sheets, ArrowTables(matcher)), 0
+    first = next(groups)
+    with parquet.ParquetWriter(file, first.schema) as writer:
+        for group in chain([first], groups):
+            writer.write_table(group)
+            rows += len(group)
+    return rows
+
+
+def _row_groups(sheets: Iterable[Sheet], tables: ArrowTables) -> Iterator[Any]:
+    """Tables of a size that suits Parquet; at least one, to give the file its columns."""
+    concat = import_extra("pyarrow", "arrow").concat_tables
+    waiting: list[Any] = []
+    rows = 0
+    for sheet in sheets:
+        for part in sheet.cut(_ROW_GROUP) if len(sheet) else [sheet]:
+            if len(part) and (rows >= _ROW_GROUP or len(waiting) >= _TABLES_IN_GROUP):
+                yield concat(waiting)
+                waiting, rows = [], 0
+            waiting.append(tables.of(part))
+            rows += len(part)
+    yield concat(waiting)

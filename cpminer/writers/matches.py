@@ -1,0 +1,41 @@
+"""JSON lines that also say where each pattern matches."""
+
+import json
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+from cpminer.errors import TaskError
+from cpminer.model.block import Block
+from cpminer.model.matching import Matcher, SetMatcher
+from cpminer.model.pattern import Pattern
+from cpminer.writers.files import Destination, format_of, opened
+from cpminer.writers.lines import Lines
+from cpminer.writers.notations import JsonLines
+from cpminer.writers.sheet import Sheet
+
+
+def write_matches(
+    blocks: Iterable[Block],
+    matcher: Matcher,
+    destination: Destination,
+    to: str | None = None,
+    measures: Sequence[str] = (),
+    label: Hashable | None = None,
+) -> None:
+    """As `write_blocks` in the format "jsonl", with the keys `cover` and, for sequences, `embeddings`."""
+    if (to or format_of(destination, None).replace("table", "jsonl")) != "jsonl":
+        raise TaskError("--matches writes JSON lines, and no other format")
+    lines = Lines(JsonLines(len(matcher.data)), matcher)
+    with opened(destination) as file:
+        for block in blocks:
+            plain = b"".join(lines.of(Sheet.of(block, matcher, measures, label))).splitlines()
+            for line, pattern in zip(plain, matcher.patterns(block), strict=True):
+                more = json.dumps(_whereabouts(pattern, matcher), default=str)
+                file.write(line.removesuffix(b"}") + b", " + more.removeprefix("{").encode() + b"\n")
+
+
+def _whereabouts(pattern: Pattern, matcher: Matcher) -> dict[str, Any]:
+    if matcher.data.kind == "itemsets" or isinstance(matcher, SetMatcher):
+        return {"cover": pattern.cover}
+    matches = list(matcher.matches(pattern._tokens))
+    return {"cover": [match.id for match in matches], "embeddings": [match.positions for match in matches]}

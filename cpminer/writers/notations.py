@@ -1,0 +1,151 @@
+"""The text formats: how each spells a symbol, a list and a number, and where it puts them on a line."""
+
+import json
+import math
+import re
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
+from typing import ClassVar
+
+from cpminer.writers.sheet import Sheet
+from cpminer.writers.text import BRACKETS, Brackets, json_escape, quoted, spell_symbol
+
+Layout = list[tuple[str, str, str]]
+"""The cells of a line in order, each as (text before, name of the column, text after)."""
+
+_JSON_BRACKETS = dict.fromkeys(BRACKETS, Brackets("[", ", ", "]"))
+_SPMF_SYNTAX = re.compile(r'^(?:-[12]|==>|\||<\d+>|)$|^[#%@]|["\s]')
+_SPMF_TAGS = {"support": "SUP", "confidence": "CONF"}
+# A spreadsheet that splits lines at semicolons would start a cell, and a formula, after this one.
+_BEFORE_FORMULA = re.compile(r";(?=\s*[-+=@])")
+
+
+class Notation(ABC):
+    """A format with one line for each row. `records`, the size of the data, bounds every support."""
+
+    brackets: ClassVar[Mapping[str, Brackets]]
+
+    def __init__(self, records: int) -> None:
+        self.records = records
+
+    @abstractmethod
+    def symbols(self, vocabulary: Sequence[Hashable]) -> list[str]:
+        """The spelling of each symbol."""
+
+    @abstractmethod
+    def layout(self, sheet: Sheet) -> Layout:
+        """Where the sheet's columns go."""
+
+    def header(self, sheet: Sheet) -> str:
+        """What comes before the first line."""
+        return ""
+
+    def number(self, column: str, value: float) -> str:
+        """The spelling of a number."""
+        return repr(value)
+
+
+class Table(Notation):
+    """For people. The numbers come first, so that columns line up before the longest pattern is known."""
+
+    brackets = BRACKETS
+
+    def symbols(self, vocabulary: Sequence[Hashable]) -> list[str]:
+        return _told_apart(vocabulary, list(map(spell_symbol, vocabulary)))
+
+    def layout(self, sheet: Sheet) -> Layout:
+        patterns = [(" => " if index else "", name, "") for index, name in enumerate(sheet.patterns)]
+        return [("", name, "  ") for name in sheet.numbers] + patterns
+
+    def header(self, sheet: Sheet) -> str:
+        return "".join(f"{name:>{self._width(name)}}  " for name in sheet.numbers) + " => ".join(sheet.patterns) + "\n"
+
+    def number(self, column: str, value: float) -> str:
+        return rounded(value).rjust(self._width(column))
+
+    def _width(self, column: str) -> int:
+        return max(len(column), len(str(self.records)), 0 if column in ("support", "size") else len("9999.9999"))
+
+
+class JsonLines(Notation):
+    """One JSON object a line."""
+
+    brackets = _JSON_BRACKETS
+
+    def symbols(self, vocabulary: Sequence[Hashable]) -> list[str]:
+        return list(map(_json, vocabulary))
+
+    def layout(self, sheet: Sheet) -> Layout:
+        names = [*sheet.patterns, *sheet.numbers]
+        return [
+            (f'{"{" if name == names[0] else ", "}"{name}": ', name, "}" if name == names[-1] else "") for name in names
+        ]
+
+    def number(self, column: str, value: float) -> str:
+        return repr(value) if math.isfinite(value) else "null"  # JSON has no infinity
+
+
+class Csv(Notation):
+    """A pattern's cell is its JSON array. It starts with a bracket, so no spreadsheet takes it for a formula."""
+
+    brackets = _JSON_BRACKETS
+
+    def symbols(self, vocabulary: Sequence[Hashable]) -> list[str]:
+        return [_BEFORE_FORMULA.sub(json_escape, _json(symbol)).replace('"', '""') for symbol in vocabulary]
+
+    def layout(self, sheet: Sheet) -> Layout:
+        patterns = [(',"' if index else '"', name, '"') for index, name in enumerate(sheet.patterns)]
+        return patterns + [(",", name, "") for name in sheet.numbers]
+
+    def header(self, sheet: Sheet) -> str:
+        return ",".join([*sheet.patterns, *sheet.numbers]) + "\n"
+
+
+class Spmf(Notation):
+    """SPMF's output. A symbol that could be misread is a JSON string without spaces, so it stays one word."""
+
+    brackets: ClassVar = {**BRACKETS, "itemset": Brackets("", " ", ""), "sequence": Brackets("", " -1 ", " -1")}
+
+    def symbols(self, vocabulary: Sequence[Hashable]) -> list[str]:
+        words = [
+            quoted(text) if _SPMF_SYNTAX.search(text) or not text.isprintable() else text
+            for text in map(str, vocabulary)
+        ]
+        return [re.sub(r"\s", json_escape, word) for word in _told_apart(vocabulary, words)]
+
+    def layout(self, sheet: Sheet) -> Layout:
+        patterns = [(" ==> " if index else "", name, "") for index, name in enumerate(sheet.patterns)]
+        return patterns + [(f" #{_SPMF_TAGS.get(name, name.upper())}: ", name, "") for name in sheet.numbers]
+
+    def number(self, column: str, value: float) -> str:
+        return repr(value) if math.isfinite(value) else "Infinity"  # as Java spells it
+
+
+NOTATIONS: dict[str, type[Notation]] = {"table": Table, "jsonl": JsonLines, "csv": Csv, "spmf": Spmf}
+
+
+def rounded(value: float) -> str:
+    """A number for people: four decimals, unless they would all be zero."""
+    if isinstance(value, int):
+        return str(value)
+    return f"{value:.1e}" if 0 < abs(value) < 1e-4 else f"{value:.4f}"
+
+
+def _json(symbol: Hashable) -> str:
+    if isinstance(symbol, tuple):
+        return f"[{', '.join(map(_json, symbol))}]"
+    if symbol is None or isinstance(symbol, int) or (isinstance(symbol, float) and math.isfinite(symbol)):
+        return json.dumps(symbol)
+    return quoted(str(symbol))
+
+
+def _told_apart(vocabulary: Sequence[Hashable], spellings: list[str]) -> list[str]:
+    """The spellings, or where two symbols such as 1 and "1" share one, those of their reprs."""
+    if len(set(spellings)) == len(spellings):
+        return spellings
+    uses = Counter(spellings)
+    return [
+        spelling if uses[spelling] == 1 else quoted(repr(symbol))
+        for symbol, spelling in zip(vocabulary, spellings, strict=True)
+    ]
