@@ -1,0 +1,1 @@
+"""What a back end is, how one is found, and what the solver back ends share."""

@@ -1,0 +1,180 @@
+"""Pieces of an itemset problem.
+
+Items are ranked by falling support, and a prefix is extended by items that rank before all of its own.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from cpminer.backends.pieces.piece import Piece, Prefix, classes_of, columns_by_row, merge_rows
+from cpminer.backends.pieces.splitter import Split, Splitter, check_matrix, check_size
+from cpminer.model.arrays import Array, offsets_of, ranges
+from cpminer.model.block import Tokens
+from cpminer.model.conditions import Closure, Connectivity, Freeness, Maximality, NeighbourClosure, SymbolSum
+from cpminer.model.measures import Floor
+
+_NARROWEST, _WIDEST = 8, 62
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ItemsetPiece(Piece):
+    """Under `Freeness` there are also rows of weight 0, for the records that lack one item of the prefix."""
+
+    lacks: list[list[int]]  # for each row, the items of the prefix and the choices that it lacks
+    missing: dict[int, list[int]]  # for each item that may make a rival, the records of each row that lack it
+
+
+class _Projection(NamedTuple):
+    """Some records, and each item in them with the index of its record."""
+
+    records: Array
+    items: Array
+    owners: Array
+
+    def matrix(self, columns: list[int], alphabet: int) -> Array:
+        """Whether each record holds each of these items."""
+        column_of = np.full(alphabet, len(columns))
+        column_of[columns] = np.arange(len(columns))
+        matrix = np.zeros((len(self.records), len(columns) + 1), bool)
+        matrix[self.owners, column_of[self.items]] = True
+        return matrix[:, :-1]
+
+
+class ItemsetSplitter(Splitter):
+    def split(self, part: Prefix, floor: Floor) -> Split:
+        prefix = part.tokens
+        cover, supports, candidates = self._narrow(prefix, floor.support)
+        if len(cover.records) < floor.support or self._is_hopeless(prefix, cover, supports, candidates):
+            return Split()
+        items = candidates.tolist() if len(prefix) < self.problem.max_size else []
+        width = self._affordable(cover, items[:_WIDEST])
+        piece = self._piece(prefix, items[:width], cover, floor)
+        rest = [Prefix((*prefix, item)) for item in items[width:]]
+        return Split(replace(piece, stages=self._stages(prefix, piece.choices)), rest)
+
+    def whole(self) -> Piece:
+        problem = self.problem
+        everything = self._project(np.arange(len(problem.data)))
+        return self._piece((), np.flatnonzero(problem.usable).tolist(), everything, Floor(problem.min_support))
+
+    @cached_property
+    def _ranked(self) -> Array:
+        usable = np.flatnonzero(self.problem.usable)
+        return usable[np.argsort(-self.problem.data.symbol_supports[usable], kind="stable")]
+
+    def _rival_support(self, min_support: int) -> int | None:
+        """The support below which an added item beats no solution; None if none ever does."""
+        problem = self.problem
+        needs = [math.ceil(closure.share * min_support) for closure in problem.all(Closure)]
+        needs += [maximality.min_support for maximality in problem.all(Maximality)]
+        return min(needs + [min_support] * len(problem.all(NeighbourClosure)), default=None)
+
+    @cached_property
+    def _transactions(self) -> tuple[Array, Array]:
+        """The items and offsets of the data, without the items that never matter."""
+        data, least = self.problem.data, self._rival_support(self.problem.min_support)
+        kept = (self.problem.usable if least is None else data.symbol_supports >= least)[data.symbols]
+        return data.symbols[kept].astype(np.intp), offsets_of(kept)[data.offsets]
+
+    def _project(self, records: Array) -> _Projection:
+        items, offsets = self._transactions
+        lengths = offsets[records + 1] - offsets[records]
+        owners = np.repeat(np.arange(len(records)), lengths)
+        return _Projection(records, items[ranges(offsets[records], lengths)], owners)
+
+    def _holding(self, prefix: Tokens, count: int) -> Array:
+        """The records with exactly `count` items of the prefix."""
+        held = np.zeros(len(self.problem.data), np.int32)
+        for item in prefix:
+            held[self.problem.matcher.occurrences((item,))] += 1
+        return np.flatnonzero(held == count)
+
+    def _narrow(self, prefix: Tokens, min_support: int) -> tuple[_Projection, Array, Array]:
+        """The records that a solution may cover, the supports within them, and the items that it may add."""
+        candidates = self._ranked[: int((self._ranked == prefix[-1]).argmax())] if prefix else self._ranked
+        records = self._holding(prefix, len(prefix))
+        while True:
+            cover = self._project(records)
+            supports = np.bincount(cover.items, minlength=len(self.problem.usable))
+            candidates = candidates[supports[candidates] >= min_support]
+            rich = self._rich_enough(prefix, cover, candidates)
+            if rich.all():
+                return cover, supports, candidates
+            records = records[rich]
+
+    def _rich_enough(self, prefix: Tokens, cover: _Projection, candidates: Array) -> Array:
+        """Per-transaction pruning: a mask of the records that can reach every minimum size and cost."""
+        rich = np.ones(len(cover.records), bool)
+        if self.problem.all(Freeness):  # a record outside the cover can still show that an item is needed
+            return rich
+        for total in self.problem.all(SymbolSum):
+            needed = total.bound - total.weights[list(prefix)].sum()
+            if needed > 0:
+                gains, reach = np.zeros_like(total.weights), np.zeros(len(rich), np.int64)
+                gains[candidates] = np.maximum(total.weights[candidates], 0)
+                np.add.at(reach, cover.owners, gains[cover.items])
+                rich &= reach >= needed
+        return rich
+
+    def _is_hopeless(self, prefix: Tokens, cover: _Projection, supports: Array, candidates: Array) -> bool:
+        """Whether the part can be seen to hold no solution, so that splitting it further would be wasted."""
+        problem = self.problem
+        if any(isinstance(condition, Closure | Maximality) for condition in problem.conditions):
+            everywhere = supports == len(cover.records)
+            everywhere[candidates] = everywhere[list(prefix)] = False
+            if everywhere.any():
+                return True
+        if prefix and problem.all(Freeness) and not Freeness().accepts(prefix, len(cover.records), problem.matcher):
+            return True
+        linked = all(_can_connect(prefix, candidates, graph) for graph in problem.all(Connectivity))
+        return not (linked and self._may_hold(prefix, candidates))
+
+    def _affordable(self, cover: _Projection, items: list[int]) -> int:
+        """How many of the first items fit the budget, once rows that agree on them are merged."""
+        if len(items) <= _NARROWEST:
+            return len(items)
+        bits = 1 << np.arange(len(items), dtype=np.int64)[::-1]
+        keys = np.sort(cover.matrix(items, len(self.problem.usable)) @ bits)
+        # Neighbouring keys are told apart by the items from their highest differing bit on.
+        differences = np.sort(keys[1:] ^ keys[:-1])
+        rows = len(keys) - np.searchsorted(differences, bits)
+        return max(_NARROWEST, int((rows * np.arange(1, len(items) + 1) <= self.budget.cells).sum()))
+
+    def _piece(self, prefix: Tokens, choices: list[int], cover: _Projection, floor: Floor) -> ItemsetPiece:
+        problem, alphabet = self.problem, len(self.problem.usable)
+        columns, rivals, covering = choices, [], len(cover.records)
+        if (least := self._rival_support(floor.support)) is not None:
+            frequent = np.flatnonzero(np.bincount(cover.items, minlength=alphabet) >= least).tolist()
+            rivals = [item for item in frequent if item not in prefix]
+        if prefix and problem.all(Freeness):
+            columns = [*choices, *prefix]
+            cover = self._project(np.concatenate([cover.records, self._holding(prefix, len(prefix) - 1)]))
+        check_matrix(len(cover.records), len(columns) + len(rivals))
+        lacks, classes = ~cover.matrix(columns, alphabet), classes_of(problem, cover.records)
+        order, starts = merge_rows(lacks, classes)
+        check_size(len(starts) * (3 * len(columns) + len(rivals)))
+        counted = order < covering
+        absences = ~cover.matrix(rivals, alphabet)[order] & counted[:, None]
+        return ItemsetPiece(
+            problem=problem,
+            floor=floor,
+            prefix=prefix,
+            choices=choices,
+            weights=np.add.reduceat(counted, starts, dtype=np.int64).tolist(),
+            classes=classes[order[starts]].tolist(),
+            lacks=columns_by_row(lacks[order[starts]], columns),
+            missing=dict(zip(rivals, np.add.reduceat(absences, starts, dtype=np.int64).T.tolist(), strict=True)),
+        )
+
+
+def _can_connect(prefix: Tokens, candidates: Array, graph: Connectivity) -> bool:
+    """Whether the prefix lies in one component of the graph over it and the candidates."""
+    unreached, frontier = {*prefix[1:], *candidates.tolist()}, list(prefix[:1])
+    for item in frontier:
+        frontier += unreached.intersection(graph.neighbours[item])
+        unreached.difference_update(graph.neighbours[item])
+    return unreached.isdisjoint(prefix)

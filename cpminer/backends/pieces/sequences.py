@@ -1,0 +1,172 @@
+"""Pieces of a sequence or event problem: a few slots after a prefix, over what follows it in each record."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from cpminer.backends.pieces.piece import Model, Piece, Prefix, Stage, classes_of
+from cpminer.backends.pieces.splitter import Split, Splitter, check_size
+from cpminer.backends.pieces.tracks import Sources, Tracks, sources_after, tracks_from
+from cpminer.model.arrays import Array, offsets_of, run_starts
+from cpminer.model.block import Tokens
+from cpminer.model.conditions import Condition, SymbolSum
+from cpminer.model.measures import Floor
+
+_FEWEST_SLOTS, _MOST_SLOTS = 2, 8
+_SMALL_ROOT, _LARGE_ROOT = 3000, 150_000  # in spots
+_LITERALS_PER_MATCH = 16
+
+
+class Spot(NamedTuple):
+    """An event that a slot may match. After it, the next element lies in the row's spots [start, stop)."""
+
+    symbols: tuple[int, ...]
+    start: int
+    stop: int
+    follows: bool  # the element after the prefix may lie here
+    joins: bool  # the last element of the prefix may lie here
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SequencePiece(Piece):
+    """Patterns that fill up to `depth` slots: the first from `choices`, the others from `later`.
+
+    A pattern that fills them all may be the prefix of further solutions. If such a prefix need not be a
+    solution itself, the piece `has_open_models`: those that meet only what any prefix of a solution meets.
+    """
+
+    own: bool
+    later: list[int]
+    depth: int
+    rows: list[tuple[Spot, ...]]
+
+    @property
+    def tokens(self) -> list[int]:
+        return list(dict.fromkeys([*self.choices, *self.later]))
+
+    @property
+    def slots(self) -> list[list[int]]:
+        """The tokens that each slot may hold."""
+        return [self.later if slot else self.choices for slot in range(self.depth)]
+
+    @property
+    def room(self) -> int:
+        """The most symbols that a solution can have after the last slot."""
+        return self.problem.max_size - len(self.prefix) - self.depth
+
+    @property
+    def has_open_models(self) -> bool:
+        return self.room > 0 and not all(map(_holds_for_prefixes, self.problem.conditions))
+
+    def most_to_gain(self, total: SymbolSum) -> int:
+        """What the symbols after the last slot can add to a sum."""
+        return int(total.weights[self.problem.usable].max(initial=0)) * self.room
+
+    def pattern(self, model: Model) -> Tokens:
+        return self.prefix + model.added
+
+    def extensions(self, models: Iterable[Model]) -> list[Prefix]:
+        wanted = self.has_open_models
+        full = sorted(model.added for model in models if len(model.added) == self.depth and model.is_open == wanted)
+        return [Prefix(self.prefix + added, own=False) for added in full if self.room > 0]
+
+
+def _holds_for_prefixes(condition: Condition) -> bool:
+    return isinstance(condition, SymbolSum) and bool((condition.weights <= 0).all())
+
+
+class SequenceSplitter(Splitter):
+    def split(self, part: Prefix, floor: Floor) -> Split:
+        problem, prefix = self.problem, part.tokens
+        if not self._may_hold(prefix, self._usable):
+            return Split()
+        room = problem.max_size - len(prefix)
+        sources = sources_after(problem, prefix)
+        tracks = tracks_from(problem, sources, min(room, _MOST_SLOTS), floor.support)
+        choices, later = tracks.tokens(prefix, floor.support) if room else ([], [])
+        own = part.own and bool(prefix)
+        if not (choices or own):
+            return Split()
+        if not prefix and self._splits_root(len(tracks.events), len(choices)):
+            return Split(None, [Prefix((token,)) for token in choices])
+        depth = min(room, self._depth(len(choices), len(later), len(tracks.events)))
+        if depth < _MOST_SLOTS and problem.embedding.bounds_steps:
+            tracks = tracks_from(problem, sources, depth, floor.support)
+            later = tracks.tokens(prefix, floor.support)[1]
+        elif depth <= _FEWEST_SLOTS and problem.kind == "sequences":
+            tracks = tracks.outermost()
+        piece = self._piece(prefix, own, (choices, later), depth, sources, tracks, floor)
+        if len(choices) * max(1, len(later)) ** (depth - 1) <= self.budget.unstaged:
+            return Split(piece)
+        stages = [Stage(token, (), Prefix((*prefix, token))) for token in choices]
+        return Split(replace(piece, stages=[Stage(banned=choices)] * own + stages))
+
+    def whole(self) -> Piece:
+        problem, depth = self.problem, max(1, self.problem.max_size)
+        sources = sources_after(problem, ())
+        tracks = tracks_from(problem, sources, depth, problem.min_support)
+        tokens = tracks.tokens((), problem.min_support) if problem.max_size else ([], [])
+        return self._piece((), False, tokens, depth, sources, tracks, Floor(problem.min_support))
+
+    @cached_property
+    def _usable(self) -> Array:
+        return np.flatnonzero(self.problem.usable)
+
+    def _splits_root(self, spots: int, symbols: int) -> bool:
+        """Whether each first symbol gets a piece of its own. Over few symbols those repeat most of the data."""
+        has_many_pairs = symbols**2 > self.budget.unstaged and self.problem.max_size > _FEWEST_SLOTS
+        return spots > (_SMALL_ROOT if has_many_pairs else _LARGE_ROOT)
+
+    def _depth(self, choices: int, later: int, spots: int) -> int:
+        """As many slots as keep the encoding small and the models few."""
+        depth = _FEWEST_SLOTS
+        while (
+            depth < _MOST_SLOTS and choices * later**depth <= self.budget.models and spots * depth < self.budget.spots
+        ):
+            depth += 1
+        return depth
+
+    def _piece(
+        self,
+        prefix: Tokens,
+        own: bool,
+        tokens: tuple[list[int], list[int]],
+        depth: int,
+        sources: Sources,
+        tracks: Tracks,
+        floor: Floor,
+    ) -> SequencePiece:
+        depth = max(1, depth)
+        check_size(_LITERALS_PER_MATCH * depth * len(tracks.symbols))
+        records = self.problem.data.event_records[sources.events]
+        records = records[run_starts(records)]
+        merged = Counter(zip(_rows(tracks, records), classes_of(self.problem, records).tolist(), strict=True))
+        return SequencePiece(
+            problem=self.problem,
+            floor=floor,
+            prefix=prefix,
+            own=own,
+            choices=tokens[0],
+            later=tokens[1],
+            depth=depth,
+            rows=[tuple(map(Spot._make, row)) for row, _ in merged],
+            classes=[label for _, label in merged],
+            weights=list(merged.values()),
+        )
+
+
+def _rows(tracks: Tracks, records: Array) -> list[tuple[tuple[object, ...], ...]]:
+    """The fields of the spots in each record, numbered from 0 so that equal records give equal rows."""
+    bounds = np.append(np.searchsorted(tracks.records, records), len(tracks.records))
+    base = np.repeat(bounds[:-1], np.diff(bounds))
+    symbols = tuple(tracks.symbols.tolist())
+    offsets = offsets_of(np.bincount(tracks.owners, minlength=len(base))).tolist()
+    starts, stops = tracks.successors()
+    columns = [column.tolist() for column in (starts - base, stops - base, tracks.follows, tracks.joins)]
+    spots = tuple(zip([symbols[start:stop] for start, stop in pairwise(offsets)], *columns, strict=True))
+    return [spots[start:stop] for start, stop in pairwise(bounds.tolist())]

@@ -1,0 +1,134 @@
+"""Projection of sequences on a prefix, under any windows.
+
+A track is the stretch of a record that the embeddings with one deadline can reach. Without a bound on the
+span a record has one track. Within a track only the windows between neighbouring matches matter.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cpminer.backends.pieces.splitter import check_size
+from cpminer.model.arrays import Array, distinct, ranges, run_starts
+from cpminer.model.block import Tokens
+from cpminer.model.problem import Problem
+
+
+class Sources(NamedTuple):
+    """Where a prefix can end. From each, the next element lies in [start, stop) and all before the deadline.
+
+    None of the arrays decreases. The empty prefix has a source for each event, which leads to that event.
+    """
+
+    events: Array
+    starts: Array
+    stops: Array
+    deadlines: Array
+
+
+def sources_after(problem: Problem, prefix: Tokens) -> Sources:
+    """The ends of the embeddings of a prefix, each with its latest deadline."""
+    matcher = problem.matcher
+    next_start, next_stop, span_stop = matcher.windows
+    everywhere = np.arange(len(span_stop))
+    sources = Sources(everywhere, everywhere, everywhere + 1, span_stop)
+    for element in matcher.elements(prefix):
+        events = matcher.occurrences(element)
+        latest = np.searchsorted(sources.starts, events, "right") - 1
+        events, latest = events[latest >= 0], latest[latest >= 0]
+        reached = events < np.minimum(sources.stops[latest], sources.deadlines[latest])
+        events = events[reached]
+        sources = Sources(events, next_start[events], next_stop[events], sources.deadlines[latest[reached]])
+    return sources
+
+
+@dataclass(frozen=True, eq=False)
+class Tracks:
+    """The events of all tracks that hold a frequent symbol, as spots. An event has one in each of its tracks."""
+
+    problem: Problem
+    bases: Array  # for each spot, a number for its track that leaves room to add any event
+    events: Array
+    records: Array
+    follows: Array
+    joins: Array
+    symbols: Array  # the frequent symbols of all spots
+    owners: Array  # the spot of each of those
+
+    def successors(self) -> tuple[Array, Array]:
+        """For each spot, the range of spots in which the next element may lie."""
+        windows, keys = self.problem.matcher.windows, self.bases + self.events
+        starts = np.searchsorted(keys, self.bases + windows.next_start[self.events])
+        return starts, np.maximum(starts, np.searchsorted(keys, self.bases + windows.next_stop[self.events]))
+
+    def outermost(self) -> "Tracks":
+        """Only the first and the last spot of each symbol in each track, for sequences of single symbols.
+
+        Without an upper bound on the steps, these embed every pattern of up to two symbols that the track does.
+        """
+        order = np.lexsort([self.symbols, self.bases])
+        is_first = run_starts(self.symbols[order]) | run_starts(self.bases[order])
+        kept = np.sort(order[is_first | np.roll(is_first, -1)])
+        columns = (self.bases, self.events, self.records, self.follows, self.joins, self.symbols)
+        return Tracks(self.problem, *[column[kept] for column in columns] + [np.arange(len(kept))])
+
+    def tokens(self, prefix: Tokens, min_support: int) -> tuple[list[int], list[int]]:
+        """The tokens that enough records have right after the prefix, and those that they have anywhere."""
+        symbols, owners = self.symbols, self.owners
+
+        def frequent(mask: Array) -> Array:
+            return np.flatnonzero(_supports(self.problem, symbols[mask], self.records[owners[mask]]) >= min_support)
+
+        first, later = frequent(self.follows[owners]), distinct(symbols)
+        if self.problem.kind == "events":
+            last = max(prefix[-1], ~prefix[-1]) if prefix else len(self.problem.usable)
+            first = np.concatenate([first, ~frequent(self.joins[owners] & (symbols > last))])
+            later = np.concatenate([later, ~frequent(~run_starts(owners))])
+        return first.tolist(), later.tolist()
+
+
+def tracks_from(problem: Problem, sources: Sources, depth: int, min_support: int) -> Tracks:
+    """What `depth` more elements can reach from the sources."""
+    data, room = problem.data, len(problem.data.event_records) + 1
+    is_first = run_starts(sources.deadlines)
+    starts = (sources.events if problem.kind == "events" else sources.starts)[is_first]
+    lengths = np.maximum(_track_stops(problem, sources, np.roll(is_first, -1), depth) - starts, 0)
+    check_size(int(lengths.sum()))
+    events, bases = ranges(starts, lengths), np.repeat(np.arange(len(starts)) * room, lengths)
+    symbols, owners = _symbols_in(problem, events)
+    records = data.event_records[events]
+    kept = ((_supports(problem, symbols, records[owners]) >= min_support) & problem.usable)[symbols]
+    symbols, owners = symbols[kept], owners[kept]
+    is_new = run_starts(owners)
+    events, bases, records = (column[owners[is_new]] for column in (events, bases, records))
+
+    keys, source_bases = bases + events, (np.cumsum(is_first) - 1) * room
+    latest = np.searchsorted(source_bases + sources.starts, keys, "right") - 1
+    follows = (latest >= 0) & (keys < (source_bases + sources.stops)[latest])
+    joins = np.isin(keys, source_bases + sources.events) if problem.kind == "events" else np.zeros(len(keys), bool)
+    return Tracks(problem, bases, events, records, follows, joins, symbols, np.cumsum(is_new) - 1)
+
+
+def _track_stops(problem: Problem, sources: Sources, is_last: Array, depth: int) -> Array:
+    deadlines = sources.deadlines[is_last]
+    if not problem.embedding.bounds_steps:
+        return deadlines
+    stops = sources.stops[is_last]
+    for _ in range(depth - 1):
+        stops = problem.matcher.windows.next_stop[stops - 1]
+    return np.minimum(stops, deadlines)
+
+
+def _symbols_in(problem: Problem, events: Array) -> tuple[Array, Array]:
+    """The symbols of these events, and for each the index of its event."""
+    data = problem.data
+    if data.kind == "sequences":
+        return data.symbols[events], np.arange(len(events))
+    sizes = data.event_offsets[events + 1] - data.event_offsets[events]
+    return data.symbols[ranges(data.event_offsets[events], sizes)], np.repeat(np.arange(len(events)), sizes)
+
+
+def _supports(problem: Problem, symbols: Array, records: Array) -> Array:
+    alphabet = max(1, len(problem.usable))
+    return np.bincount(distinct(records * alphabet + symbols) % alphabet, minlength=len(problem.usable))

@@ -1,0 +1,51 @@
+"""Writes a whole task as a file for an outside solver."""
+
+import os
+import sys
+from pathlib import Path
+from typing import TextIO, cast
+
+from cpminer.errors import BackendError
+from cpminer.model.code import random_cells
+from cpminer.model.quantities import whole
+from cpminer.model.task import PatternSets, Task
+from cpminer.sampling.randomness import generator, settle_seed
+from cpminer.solving.run import Run
+from cpminer.solving.solutions import statement_of
+from cpminer.writers.atomic import replacing
+
+_BACKEND_OF_SUFFIX = {".cnf": "sat", ".dimacs": "sat", ".lp": "asp"}
+
+
+def export(
+    task: Task | PatternSets,
+    path: str | os.PathLike[str],
+    backend: str = "auto",
+    *,
+    xors: int = 0,
+    seed: int | None = None,
+) -> None:
+    """Write DIMACS (.cnf) or a clingo program (.lp) whose projected models are exactly the task's solutions.
+
+    "-" is standard output. `xors` adds that many random XOR constraints, which leave one cell.
+    """
+    xors = whole(xors, "xors")
+    implied = _BACKEND_OF_SUFFIX.get(Path(path).suffix.lower())
+    if backend == "auto" and implied is None:
+        raise BackendError(f"cannot tell a format from {str(path)!r}: end it in .cnf or .lp, or name sat or asp")
+    with Run(task, backend if backend != "auto" else str(implied), progress=False) as run:
+        if implied not in (None, run.backend.name):
+            raise BackendError(f"{Path(path).name} names a file of the {implied} back end, not of {backend}")
+        statement = statement_of(run)
+    plan = run.plan(statement.problem, hashing=xors > 0)
+    if plan.filters or plan.recounts or not statement.is_local:
+        raise BackendError(
+            f"{plan.name} leaves part of this task to a filter, so a file would have more models than the task "
+            "has solutions; `cpminer backends` shows which constraints it encodes"
+        )
+    cells = random_cells(generator(settle_seed(seed)), 1, xors, plan.encoded.code.bits) if xors else None
+    if path == "-":
+        plan.backend.export(plan.encoded, plan.variant, sys.stdout, cells)
+        return
+    with replacing(path, "w") as file:
+        plan.backend.export(plan.encoded, plan.variant, cast(TextIO, file), cells)

@@ -1,0 +1,116 @@
+"""Mine, stream and count."""
+
+from collections.abc import Generator, Iterator
+from typing import Any
+
+from cpminer.errors import IncompleteError
+from cpminer.model.pattern import Pattern
+from cpminer.model.quantities import whole
+from cpminer.model.task import PatternSets, Task
+from cpminer.results import Patterns
+from cpminer.solving.progress import ProgressOption
+from cpminer.solving.run import Run
+from cpminer.solving.solutions import at_most, count_solutions, gather, solutions, statement_of
+
+
+class Stream(Iterator[Pattern]):
+    """Patterns as they are found. Afterwards `complete` says whether they were all."""
+
+    def __init__(self, patterns: Generator[Pattern, None, None], run: Run) -> None:
+        self._patterns = patterns
+        self._run = run
+        self._has_ended = False
+
+    def __next__(self) -> Pattern:
+        try:
+            return next(self._patterns)
+        except StopIteration:
+            self._has_ended = True
+            raise
+        except BaseException:
+            self._run.stopped_by = "interrupt"
+            raise
+
+    def close(self) -> None:
+        """Stop the search now. Dropping the stream does the same."""
+        if not self._has_ended:
+            self._run.stopped_by = "interrupt"
+        self._patterns.close()
+
+    @property
+    def complete(self) -> bool:
+        """Whether the stream has ended, and nothing cut it short."""
+        return self._has_ended and self._run.stopped_by is None
+
+    @property
+    def backend(self) -> str:
+        """The back end that runs, and its variant."""
+        return self._run.name
+
+
+def mine(
+    task: Task | PatternSets,
+    backend: str = "auto",
+    *,
+    limit: int | None = None,
+    timeout: float | None = None,
+    jobs: int | None = None,
+    progress: ProgressOption = None,
+    executor: Any = None,
+) -> Patterns:
+    """All the solutions of a task, in an order that does not depend on the number of workers.
+
+    `limit` (patterns), `timeout` (seconds) and Ctrl-C keep what was found, marked incomplete. `jobs` is the
+    number of cores to use, all by default; `executor` is a Dask client to use instead.
+    """
+    limit = check_limit(limit)
+    with Run(task, backend, timeout, jobs, progress, executor).interruptible() as run:
+        statement = statement_of(run)
+        block = gather(at_most(limit, solutions(statement, run, ordered=True, in_memory=limit is None), run))
+    matcher = statement.problem.matcher
+    return Patterns(block, matcher, backend=run.name, stopped_by=run.stopped_by, statistics=run.statistics)
+
+
+def stream(
+    task: Task | PatternSets,
+    backend: str = "auto",
+    *,
+    limit: int | None = None,
+    timeout: float | None = None,
+    jobs: int | None = None,
+    progress: ProgressOption = False,
+    executor: Any = None,
+) -> Stream:
+    """The solutions one by one, in no promised order and in constant memory. The options are those of `mine`."""
+    limit = check_limit(limit)
+    run = Run(task, backend, timeout, jobs, progress, executor)
+
+    def patterns() -> Generator[Pattern, None, None]:
+        with run:
+            statement = statement_of(run)
+            for block in at_most(limit, solutions(statement, run), run):
+                yield from Patterns(block, statement.problem.matcher, backend=run.name)
+
+    return Stream(patterns(), run)
+
+
+def count(
+    task: Task | PatternSets,
+    backend: str = "auto",
+    *,
+    timeout: float | None = None,
+    jobs: int | None = None,
+    progress: ProgressOption = None,
+    executor: Any = None,
+) -> int:
+    """The number of solutions. A timeout raises `IncompleteError`, whose `found` is the count so far."""
+    with Run(task, backend, timeout, jobs, progress, executor) as run:
+        total = count_solutions(statement_of(run), run)
+    if run.stopped_by:
+        raise IncompleteError(f"the count timed out after {total:,} patterns; `estimate` may be quicker", total)
+    return total
+
+
+def check_limit(limit: int | None) -> int | None:
+    """A user's limit on the number of patterns, as an int."""
+    return None if limit is None else whole(limit, "limit")

@@ -1,0 +1,86 @@
+"""The result of mining: patterns held as columns."""
+
+import copy
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import Any, Self, overload
+
+import numpy as np
+
+from cpminer.model.arrays import Array
+from cpminer.model.block import Block
+from cpminer.model.data import Dataset
+from cpminer.model.matching import Matcher
+from cpminer.model.measures import Measure
+from cpminer.model.pattern import Pattern
+from cpminer.writers.sheet import Sheet
+from cpminer.writers.tabular import Tabular
+
+_OBJECTS_AT_ONCE = 4096
+
+
+class Patterns(Tabular, Sequence[Pattern]):
+    """The solutions of a task. A `Pattern` object is made only when one is asked for."""
+
+    _noun = "pattern"
+
+    def __init__(
+        self,
+        block: Block,
+        matcher: Matcher,
+        *,
+        backend: str,
+        stopped_by: str | None = None,
+        statistics: Mapping[str, float] | None = None,
+    ) -> None:
+        self._block = block
+        self._matcher = matcher
+        self.backend = backend
+        """The back end that ran: "native", "sat" or "asp", and after a colon its variant."""
+        self.stopped_by = stopped_by
+        """What cut the search short: "limit", "timeout", "interrupt", or None."""
+        self.statistics = dict(statistics or {})
+        """Seconds spent, and the back end's own counts of effort and size."""
+
+    @property
+    def data(self) -> Dataset:
+        """The dataset that was mined."""
+        return self._matcher.data
+
+    @property
+    def supports(self) -> Array:
+        """The support of each pattern."""
+        return self._block.supports.copy()
+
+    def measure(self, name: str, label: Hashable | None = None) -> Array:
+        """A measure of each pattern, such as "size" or "chi2"."""
+        return Measure.of(name, label, self.data).values(self._block, self._matcher).copy()
+
+    def sorted(self, by: str = "support", label: Hashable | None = None) -> Self:
+        """The same patterns by falling support (or another measure), then rising size, then symbols."""
+        scores = Measure.of(by, label, self.data).scores(self._block, self._matcher)
+        return self._take(self._block.order(scores, self._matcher.sizes(self._block)))
+
+    def _take(self, rows: Array | slice) -> Self:
+        taken = copy.copy(self)
+        taken._block = self._block.take(rows)
+        return taken
+
+    def _sheet(self, measures: Sequence[str] = (), label: Hashable | None = None) -> Sheet:
+        return Sheet.of(self._block, self._matcher, measures, label)
+
+    def __len__(self) -> int:
+        return len(self._block)
+
+    @overload
+    def __getitem__(self, index: int) -> Pattern: ...
+    @overload
+    def __getitem__(self, index: slice | Array) -> Self: ...
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice | np.ndarray):
+            return self._take(index)
+        row = range(len(self))[index]
+        return self._matcher.pattern(self._block[row], int(self._block.supports[row]))
+
+    def __iter__(self) -> Iterator[Pattern]:
+        for start in range(0, len(self), _OBJECTS_AT_ONCE):
+            yield from self._matcher.patterns(self._block.take(slice(start, start + _OBJECTS_AT_ONCE)))

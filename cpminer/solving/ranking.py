@@ -1,0 +1,139 @@
+"""Top-k mining: a pool of the best so far, whose worst score becomes the floor of the search.
+
+A depth-first search that starts without a threshold can sink into a huge subtree of poor patterns before the
+floor has risen. So the search runs in rounds, from a high threshold down, until one round fills the pool.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from cpminer.model.block import Block
+from cpminer.model.conditions import Maximality, ScoreAtLeast
+from cpminer.model.constraints.base import Ranking
+from cpminer.model.constraints.pattern import size_at_least
+from cpminer.model.matching import Matcher
+from cpminer.model.measures import Measure
+from cpminer.model.problem import Problem
+from cpminer.model.task import Statement
+from cpminer.solving.run import Run
+
+_STEP_DOWN = 0.6
+_MOST_ROUNDS = 30
+_MOST_TIES = 20_000
+
+
+class Pool:
+    """The k best patterns of those that were added."""
+
+    def __init__(self, ranking: Ranking, matcher: Matcher) -> None:
+        self.threshold = -math.inf  # the k-th best score, once there are k
+        self.ties = 0  # the patterns seen with exactly that score
+        self._k, self.measure = ranking
+        self._matcher = matcher
+        self._best = Block.of()
+        self._waiting: list[Block] = []
+
+    def add(self, block: Block) -> None:
+        """Consider more patterns."""
+        scores = self.measure.scores(block, self._matcher)
+        self.ties += int((scores == self.threshold).sum())
+        least = np.partition(scores, -self._k)[-self._k] if len(block) > self._k else -math.inf
+        self._waiting.append(block.take(scores >= max(self.threshold, least)))
+        if sum(map(len, self._waiting)) * 4 >= len(self._best):  # sorting a large pool for each block would not pay
+            self.best()
+
+    def best(self) -> Block:
+        """The pool, best first."""
+        everything, self._waiting = Block.join([self._best, *self._waiting]), []
+        scores = self.measure.scores(everything, self._matcher)
+        rows = everything.order(scores, self._matcher.sizes(everything))[: self._k]
+        self._best = everything.take(rows)
+        if len(rows) == self._k and scores[rows[-1]] > self.threshold:
+            self.threshold = float(scores[rows[-1]])
+            self.ties = int((scores == self.threshold).sum())
+        return self._best
+
+
+Solver = Callable[[Statement], Iterable[Block]]
+
+
+def top_k(statement: Statement, ranking: Ranking, run: Run, solve: Solver) -> Block:
+    """The best solutions of a statement. `solve` lists those of one without a ranking."""
+    problem, measure = statement.problem, ranking.measure
+    statement = replace(statement, ranking=None)
+    best = Block.of()
+    for threshold in _thresholds(statement, measure):
+        pool = Pool(ranking, problem.matcher)
+        skipped_ties_at = _fill(pool, replace(statement, problem=_scoring(problem, measure, threshold)), run, solve)
+        best = max(pool.best(), best, key=len)  # a round that was cut short may have less than the one before
+        if skipped_ties_at == pool.threshold:
+            return _settle_ties(best, statement, ranking, run, solve)
+        if len(best) == ranking.k or run.is_stopped:
+            break
+    return best
+
+
+def _can_bound(statement: Statement, measure: Measure) -> bool:
+    """Whether ignoring the patterns with a low score leaves the others' fate as it is."""
+    relations = {rivalry.relation for rivalry in statement.rivalries}
+    has_maximal = "maximal" in relations or statement.problem.all(Maximality)
+    return not (statement.skyline or has_maximal or (relations and measure.reads_size))
+
+
+def _thresholds(statement: Statement, measure: Measure) -> Iterator[float]:
+    problem = statement.problem
+    if _can_bound(statement, measure) and measure.bounds_support and problem.kind != "sets":
+        threshold = measure.ceiling(problem.matcher)
+        for _ in range(_MOST_ROUNDS):
+            threshold *= _STEP_DOWN
+            if measure.floor(threshold, problem.matcher).support <= problem.min_support:
+                break
+            yield threshold
+    yield -math.inf
+
+
+def _scoring(problem: Problem, measure: Measure, threshold: float) -> Problem:
+    """The problem, restricted to the patterns that reach a score."""
+    if threshold == -math.inf:
+        return problem
+    least = max(problem.min_support, measure.floor(threshold, problem.matcher).support)
+    return replace(problem, min_support=least, conditions=(*problem.conditions, ScoreAtLeast(measure, threshold)))
+
+
+def _fill(pool: Pool, statement: Statement, run: Run, solve: Solver) -> float | None:
+    """One round. If ties flood the pool it asks for strictly more, and returns the score at which it did."""
+    problem, measure = statement.problem, pool.measure
+    rises = statement.is_local and _can_bound(statement, measure)
+    announced, skipped_ties_at = -math.inf, None
+    for block in solve(statement):
+        pool.add(block)
+        if rises and pool.threshold > announced:
+            announced = pool.threshold
+            run.raise_floor(measure.floor(announced, problem.matcher))
+        if rises and pool.ties > _MOST_TIES and skipped_ties_at != announced and problem.kind != "sets":
+            skipped_ties_at = announced
+            if announced >= measure.ceiling(problem.matcher):
+                break
+            run.raise_floor(measure.floor(math.nextafter(announced, math.inf), problem.matcher))
+    return skipped_ties_at
+
+
+def _settle_ties(best: Block, statement: Statement, ranking: Ranking, run: Run, solve: Solver) -> Block:
+    """The scores in `best` are right, but its last places go to the shortest tied patterns: search by size."""
+    problem, measure = statement.problem, ranking.measure
+    scores = measure.scores(best, problem.matcher)
+    tied = _scoring(problem, measure, float(scores[-1]))
+    for size in range(1, int(best.sizes[-1]) + 1):
+        pool = Pool(ranking, problem.matcher)
+        pool.add(best.take(scores > scores[-1]))
+        short = replace(tied, conditions=(*tied.conditions, size_at_least(size + 1, problem.data).negated()))
+        for block in solve(replace(statement, problem=short)):
+            pool.add(block.take(measure.scores(block, problem.matcher) == scores[-1]))
+        if len(pool.best()) == ranking.k:
+            return pool.best()
+        if run.is_stopped:
+            break
+    return best

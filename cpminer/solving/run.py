@@ -1,0 +1,157 @@
+"""One call of the user's: its back end, its workers, its clock, and why it stopped."""
+
+import math
+import signal
+import threading
+import time
+from collections import Counter
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, Any, Self
+
+from cpminer.backends.interface import Part
+from cpminer.backends.registry import select_backend
+from cpminer.errors import TaskError
+from cpminer.model.conditions import CustomPropagator
+from cpminer.model.measures import Floor
+from cpminer.model.problem import Problem
+from cpminer.model.quantities import exact, whole
+from cpminer.model.task import PatternSets, Task
+from cpminer.solving.jobs import Job, Key
+from cpminer.solving.local import available_cores, staff_locally
+from cpminer.solving.plan import Plan
+from cpminer.solving.progress import Progress, ProgressOption
+from cpminer.solving.schedule import Schedule
+
+if TYPE_CHECKING:
+    from cpminer.solving.cluster import Cluster
+
+BUFFER_BYTES = 64 << 20
+_POLL_SECONDS = 0.05
+
+
+class Run:
+    """Executes the jobs that a task takes. Once `stopped_by` is set, every further job ends at once."""
+
+    def __init__(
+        self,
+        task: Task | PatternSets,
+        backend: str = "auto",
+        timeout: float | None = None,
+        jobs: int | None = None,
+        progress: ProgressOption = None,
+        executor: Any = None,
+    ) -> None:
+        if not isinstance(task, Task | PatternSets):
+            raise TaskError(f"expected a cm.Task(data, constraints...), not a {type(task).__name__}")
+        if timeout is not None and timeout != math.inf and exact(timeout, "timeout") < 0:
+            raise TaskError(f"timeout cannot be negative: {timeout!r}")
+        if executor is not None and not hasattr(executor, "register_plugin"):
+            raise TaskError(f"executor must be a dask.distributed Client, not a {type(executor).__name__}")
+        self.task = task
+        problem = self.problem = (task if isinstance(task, Task) else task.task)._statement.problem
+        self.backend, self._variant = select_backend(backend, problem)
+        self.name = self.plan(problem).name
+        self.stopped_by: str | None = None
+        self.progress = Progress(progress)
+        self._workers = available_cores() if jobs in (None, -1) else whole(jobs, "jobs", 1)
+        if problem.all(CustomPropagator):  # called once per node and in order, so it may keep state
+            self._workers = 1
+        self._executor = executor
+        self._cluster: Cluster | None = None
+        self._schedule: Schedule | None = None
+        self._statistics: Counter[str] = Counter()
+        self._started = time.monotonic()
+        self._deadline = math.inf if timeout is None else self._started + float(timeout)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.progress.close()
+        if self._cluster is not None:
+            self._cluster.close()
+
+    @contextmanager
+    def interruptible(self) -> Iterator[Self]:
+        """Enter the run, and let a first Ctrl-C stop it as a timeout would. A second one raises as usual."""
+
+        def interrupt(*_: object) -> None:
+            self.stopped_by = "interrupt"
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        with ExitStack() as stack:
+            on_main_thread = threading.current_thread() is threading.main_thread()
+            if on_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+                stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, interrupt))
+            with self:
+                yield self
+
+    @property
+    def is_stopped(self) -> bool:
+        """Whether to stop. Long loops ask often, which also keeps the progress line alive."""
+        if self.stopped_by is None and time.monotonic() >= self._deadline:
+            self.stopped_by = "timeout"
+        self.progress.tick()
+        return self.stopped_by is not None
+
+    @property
+    def statistics(self) -> dict[str, float]:
+        """The time so far, and what the back end has counted."""
+        counts: dict[str, float] = dict(self._statistics)
+        encoding = counts.pop("encode_microseconds", 0) / 1e6
+        return {"seconds": time.monotonic() - self._started, "encode_seconds": encoding, **counts}
+
+    def stop_soon(self, seconds: float) -> None:
+        """Bring the deadline forward."""
+        self._deadline = min(self._deadline, time.monotonic() + seconds)
+
+    def plan(self, problem: Problem, hashing: bool = False) -> Plan:
+        """How this run's back end will solve a problem."""
+        return Plan(problem, self.backend, self._variant, hashing)
+
+    def raise_floor(self, floor: Floor) -> None:
+        """Tell the job that is running what a pattern now needs."""
+        if self._schedule is not None:
+            self._schedule.raise_floor(floor)
+
+    def execute(
+        self, job: Job, parts: Iterable[Part] = (None,), *, ordered: bool = False, buffer: int = BUFFER_BYTES
+    ) -> Generator[tuple[Key, Any], None, None]:
+        """The results of a job. If `ordered`, they come as one worker would give them, up to a stop.
+
+        Workers wait while `buffer` bytes of results are uncollected.
+        """
+        if self.is_stopped:
+            return
+        if job.plan.problem.kind != "sets":  # pattern sets go by the variant that mined their members
+            self.name = job.plan.name
+        schedule = self._schedule = Schedule(job, parts, ordered, buffer)
+        with ExitStack() as stack:
+            stack.callback(self._account_for, schedule)
+            if self._executor is None:
+                staff_locally(schedule, self._workers)
+            else:
+                stack.enter_context(self._joined_cluster().staffing(schedule))
+            stack.callback(schedule.stop)
+            while True:
+                if (result := schedule.collect(_POLL_SECONDS)) is not None:
+                    yield result
+                if schedule.is_over:
+                    return
+                if self.is_stopped:
+                    yield from schedule.stop()
+                    return
+
+    def _account_for(self, schedule: Schedule) -> None:
+        plan = schedule.job.plan
+        self._statistics.update(schedule.statistics)
+        self._statistics["encode_microseconds"] += round(plan.preparing_seconds * 1e6)
+        plan.preparing_seconds = 0.0
+
+    def _joined_cluster(self) -> "Cluster":
+        if self._cluster is None:
+            from cpminer.solving.cluster import Cluster
+
+            self._cluster = Cluster(self._executor, self.task.data)
+        return self._cluster

@@ -1,0 +1,138 @@
+"""From a task to its solutions: the back end's, less those that lose to rivals, the skyline or the ranking."""
+
+import time
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from cpminer._limits import limits
+from cpminer.model.block import Block
+from cpminer.model.conditions import Custom, SymbolSum
+from cpminer.model.constraints.base import Relation
+from cpminer.model.problem import Problem
+from cpminer.model.task import Statement, Task
+from cpminer.solving.jobs import Counting, Listing
+from cpminer.solving.ranking import top_k
+from cpminer.solving.rivals import unbeaten
+from cpminer.solving.run import BUFFER_BYTES, Run
+from cpminer.solving.skyline import skyline
+
+Blocks = Generator[Block, None, None]
+
+_GRACE_SECONDS = 0.4
+
+
+def statement_of(run: Run) -> Statement:
+    """The normal form of the run's task. For pattern sets this mines the members."""
+    if isinstance(run.task, Task):
+        return run.task._statement
+    members = gather(solutions(run.task.task._statement, run))
+    run.progress.found = 0
+    return run.task._statement_over(Block.of() if run.stopped_by else members)
+
+
+def solutions(statement: Statement, run: Run, ordered: bool = False, in_memory: bool = False) -> Blocks:
+    """The solutions, in blocks that are not empty. A caller that keeps them all says `in_memory`."""
+    if statement.is_local:
+        buffer = limits.get("result_bytes") // 2 if in_memory else BUFFER_BYTES
+        for _, block in run.execute(Listing(run.plan(statement.problem)), ordered=ordered, buffer=buffer):
+            run.progress.found += len(block)
+            yield block
+        return
+    if statement.ranking:
+        block = top_k(statement, statement.ranking, run, lambda unranked: solutions(unranked, run))
+    elif statement.skyline:
+        block = skyline(solutions(replace(statement, skyline=()), run), statement.skyline, statement.problem.matcher)
+    else:
+        block = _winners(statement, run)
+    run.progress.found = len(block)
+    if len(block):
+        yield block
+
+
+def count_solutions(statement: Statement, run: Run) -> int:
+    """Their number, without listing them where the back end can do so."""
+    if not statement.is_local:
+        return sum(map(len, solutions(statement, run)))
+    total = 0
+    for _, found in run.execute(Counting(run.plan(statement.problem))):
+        total = run.progress.found = total + found
+    return total
+
+
+def at_most(limit: int | None, blocks: Blocks, run: Run) -> Blocks:
+    """The first `limit` patterns. The run counts as cut short unless the search ends right after them."""
+    if limit is None:
+        yield from blocks
+        return
+    with closing(blocks):
+        for block in blocks:
+            if len(block) > limit:
+                run.stopped_by = "limit"
+                yield block.take(slice(limit))
+                return
+            limit -= len(block)
+            yield block
+            if not limit:
+                run.stop_soon(_GRACE_SECONDS)
+    if not limit and run.stopped_by == "timeout":
+        run.stopped_by = "limit"
+
+
+def gather(blocks: Blocks) -> Block:
+    """All the blocks as one, within the limit on memory."""
+    kept, size = [], 0
+    with closing(blocks):
+        for block in blocks:
+            kept.append(block)
+            size += block.nbytes
+            advice = "use stream, count or sample, add TopK or raise the minimum support"
+            limits.check("result_bytes", size, "the size in bytes of the patterns held in memory", advice)
+    return Block.join(kept)
+
+
+def _winners(statement: Statement, run: Run) -> Block:
+    """The solutions that lose no rivalry: first against all patterns, then against those that are left."""
+    problem = statement.problem
+    block = gather(solutions(Statement(problem), run, ordered=True, in_memory=True))
+    for relation in (rivalry.relation for rivalry in statement.rivalries if not rivalry.among_solutions):
+        relaxed = _all_rivals(problem, relation)
+        if relaxed.conditions == problem.conditions and len(statement.rivalries) == 1:
+            block = block.take(_survivors(block, relation, relaxed, run))
+        elif len(block) and not run.stopped_by:
+            rivals = gather(solutions(Statement(relaxed), run))
+            winners = set(rivals.take(_survivors(rivals, relation, relaxed, run)))
+            block = block.take(np.fromiter((tokens in winners for tokens in block), bool))
+        else:
+            block = Block.of()
+    kept = np.ones(len(block), bool)
+    for relation in (rivalry.relation for rivalry in statement.rivalries if rivalry.among_solutions):
+        kept &= _survivors(block, relation, problem, run)
+    return block.take(kept)
+
+
+def _all_rivals(problem: Problem, relation: Relation) -> Problem:
+    """A problem whose solutions include every rival: each is frequent, and a shorter one keeps upper bounds."""
+    upper_bounds = [total for total in problem.all(SymbolSum) if (total.weights <= 0).all()]
+    return replace(problem, conditions=tuple(upper_bounds) if relation == "free" else ())
+
+
+def _survivors(block: Block, relation: Relation, problem: Problem, run: Run) -> np.ndarray:
+    grace = time.monotonic() + _GRACE_SECONDS
+    kept = unbeaten(block, relation, problem.matcher, lambda: time.monotonic() > grace and run.is_stopped)
+    if relation == "free" and _admits_the_empty_pattern(problem):
+        kept &= block.supports < len(problem.data)
+    return kept
+
+
+def _admits_the_empty_pattern(problem: Problem) -> bool:
+    """Users' own code is never shown the empty pattern, and so does not admit it."""
+    data = problem.data
+    if not len(data) or problem.all(Custom) or problem.has_predicate:
+        return False
+    empty = Block.of([()], [len(data)])
+    if problem.counts_classes:
+        empty = replace(empty, class_counts=data.class_sizes[None])
+    return all(condition.holds(empty, problem.matcher)[0] for condition in problem.conditions)
