@@ -1,0 +1,55 @@
+"""Writes a whole problem as DIMACS CNF."""
+
+import json
+from collections.abc import Iterator
+from itertools import compress
+from typing import Any, TextIO
+
+from cpminer.backends.interface import Control
+from cpminer.backends.pieces.search import Work
+from cpminer.backends.pieces.spelling import spell_token
+from cpminer.model.code import Cells
+from cpminer.model.problem import Problem
+from pysat_backend.encoding import Encoding
+from pysat_backend.search import SatSearch
+from pysat_backend.sequences import SequenceEncoding
+from pysat_backend.solvers import over_variables
+from pysat_backend.variants import ENCODINGS, NATIVE, Variant
+
+
+def write_dimacs(problem: Problem, variant: Variant, file: TextIO, cells: Cells | None) -> None:
+    """The models of the file, projected on the listed variables, are the solutions."""
+    if variant.cardinality == NATIVE:  # DIMACS has no cardinality constraints
+        variant = variant._replace(cardinality=ENCODINGS[0])
+    search = SatSearch(problem, variant)
+    encoding = search.encode(search.whole, Work(Control()))
+    xors = [] if cells is None else list(_xor_lines(encoding.code_bits(), cells))
+    cnf, shown = encoding.cnf, "".join(f"{variable} " for variable in encoding.picks)
+    file.write(f"p cnf {cnf.top} {len(cnf.clauses) + len(xors)}\n")
+    file.write(f"c cpminer: {problem.kind} in at least {problem.min_support} of {len(problem.data)} records\n")
+    file.write(f"c p show {shown}0\nc ind {shown}0\n")
+    file.writelines(f"c var {variable} {meaning}\n" for variable, meaning in _legend(encoding))
+    file.writelines(f"{' '.join(map(str, clause))} 0\n" for clause in cnf.clauses)
+    file.writelines(xors)
+
+
+def _xor_lines(bits: list[int], cells: Cells) -> Iterator[str]:
+    """An x line says that an odd number of its literals are true."""
+    for row, parity in zip(cells.rows[0].tolist(), cells.parities[0].tolist(), strict=True):
+        (first, *others), odd = over_variables(list(compress(bits, row)), parity)
+        yield f"x{' '.join(map(str, [first if odd else -first, *others]))} 0\n"
+
+
+def _legend(encoding: Encoding[Any]) -> Iterator[tuple[int, str]]:
+    """What each projection variable means. Symbols are JSON, so that a line is always one line of ASCII."""
+    problem = encoding.piece.problem
+    if isinstance(encoding, SequenceEncoding):
+        places = {
+            variable: f"slot {index}{' joins' if token < 0 else ''}"
+            for index, slot in enumerate(encoding.slots)
+            for token, variable in slot.items()
+        }
+    else:
+        places = dict.fromkeys(encoding.picks, "member" if problem.kind == "sets" else "item")
+    for variable, token in encoding.picks.items():
+        yield variable, f"{places[variable]} {json.dumps(spell_token(problem, token), default=str)}"

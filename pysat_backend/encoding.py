@@ -1,0 +1,86 @@
+"""What the encodings of all kinds of pattern have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from typing import Generic, TypeVar
+
+from cpminer.backends.pieces.piece import Piece, Stage
+from cpminer.model.block import Tokens
+from pysat_backend.cnf import FALSE, TRUE, Cnf
+from pysat_backend.sums import at_least
+
+P = TypeVar("P", bound=Piece)
+
+
+class Encoding(ABC, Generic[P]):
+    """The formula of a piece. Its models, projected on `picks` and `open`, are those of the piece."""
+
+    picks: dict[int, int]  # the variables of the pattern, in order, each with the token that it adds
+    first: dict[int, int]  # for each of the piece's choices, its variable
+    covers: list[int]  # for each row, a literal that is true exactly when the pattern covers it
+    open = FALSE  # true in the models that stand for a prefix of solutions, not for a solution
+
+    def __init__(self, piece: P, cnf: Cnf, cardinality: str) -> None:
+        self.piece = piece
+        self.cnf = cnf
+        self._cardinality = cardinality
+        self._encode()
+        self._require_cover()
+
+    @abstractmethod
+    def _encode(self) -> None:
+        """Set the fields, and post the conditions on the pattern."""
+
+    @abstractmethod
+    def code_bits(self) -> list[int]:
+        """In the piece of a whole problem, a literal for each bit of `problem.code`."""
+
+    def blocking_clause(self, picked: Sequence[int], is_open: bool) -> list[int]:
+        """A clause that rules out only the model in which these of `picks` are true."""
+        taken = set(picked)
+        return [-variable if variable in taken else variable for variable in self.picks]
+
+    def added(self, picked: Sequence[int]) -> Tokens:
+        """The tokens that these of `picks` add to the prefix."""
+        return tuple(map(self.picks.__getitem__, picked))
+
+    def assumptions(self, stage: Stage) -> list[int]:
+        """The literals that confine the solver to a stage."""
+        banned = [-self.first[token] for token in stage.banned]
+        return banned if stage.taken is None else [self.first[stage.taken], *banned]
+
+    def at_least(self, weighted: Iterable[tuple[int, int]], bound: int, when: int = TRUE) -> None:
+        """Post a weighted sum in the variant's cardinality encoding."""
+        at_least(self.cnf, self._cardinality, weighted, bound, when)
+
+    def alternatives(self, count: int, when: int) -> list[int]:
+        """Literals of which one is true if `when` is."""
+        if count == 1:
+            return [when]
+        literals = [self.cnf.new() for _ in range(count)]
+        self.cnf.add(-when, *literals)
+        return literals
+
+    def _choose_freely(self) -> None:
+        """One variable for each choice of an unordered pattern."""
+        self.first = {token: self.cnf.new() for token in self.piece.choices}
+        self.picks = {variable: token for token, variable in self.first.items()}
+
+    def _slot_bits(self, slots: Sequence[dict[int, int]]) -> list[int]:
+        """The code of an ordered pattern, from the literal of each token in each slot."""
+        code = self.piece.problem.code
+        numbers = {token: index + 1 for index, token in enumerate(code.tokens.tolist())}
+        return [
+            self.cnf.any_of(literal for token, literal in slot.items() if numbers[token] >> bit & 1)
+            for slot in slots[: code.slots]
+            for bit in range(code.width)
+        ]
+
+    def _require_cover(self) -> None:
+        piece = self.piece
+        self.at_least(zip(self.covers, piece.weights, strict=True), piece.floor.support)
+        for options, final in piece.demands():
+            literals = self.alternatives(len(options), -self.open if final else TRUE)
+            for (factors, bound), when in zip(options, literals, strict=True):
+                weights = (weight * factors[label] for weight, label in zip(piece.weights, piece.classes, strict=True))
+                self.at_least(zip(self.covers, weights, strict=True), bound, when)
