@@ -1,0 +1,1 @@
+"""The ASP back end: facts and the encodings that they need, solved by clingo."""

@@ -1,0 +1,70 @@
+"""What the ASP back end offers. Clingo is imported only when a problem is prepared."""
+
+from typing import ClassVar, TextIO
+
+import numpy as np
+
+from cpminer.backends.interface import Backend, Search
+from cpminer.backends.pieces.encodable import is_encodable
+from cpminer.errors import BackendError
+from cpminer.model.arrays import distinct
+from cpminer.model.code import Cells
+from cpminer.model.conditions import ClassRatio, Closure, Condition, CustomRules, Formula, SymbolSum
+from cpminer.model.problem import Problem
+
+_LARGEST_INTEGER = 2**31 - 1
+
+
+class AspBackend(Backend):
+    name = "asp"
+    variants: ClassVar = {
+        "fill-gaps": "sequences: the matched prefix is carried forward",
+        "skip-gaps": "sequences: embeddings jump from one matched position to the next",
+        "choice": "sequences: choice rules pick the embeddings, and models are projected on the pattern",
+        "itemsets": "itemsets: choice rules pick the items",
+    }
+
+    def choose(self, problem: Problem, variant: str | None, hashing: bool) -> str:
+        if variant is not None and variant not in self.variants:
+            raise BackendError(f"unknown variant asp:{variant}; the variants are {', '.join(self.variants)}")
+        if problem.kind in ("itemsets", "sets"):
+            return problem.kind
+        if variant == "itemsets":
+            raise BackendError(f"asp:itemsets does not mine {problem.kind}; plain asp picks a variant that does")
+        return variant or "fill-gaps"
+
+    def encodes(self, problem: Problem, variant: str, condition: Condition) -> bool:
+        if isinstance(condition, CustomRules):
+            return True
+        return is_encodable(problem, condition) and _largest_sum(problem, condition) <= _LARGEST_INTEGER
+
+    def encodes_embedding(self, problem: Problem, variant: str) -> bool:
+        return problem.kind == "sets" or not problem.embedding.predicates
+
+    def prepare(self, problem: Problem, variant: str) -> Search:
+        from asp.search import AspSearch
+
+        return AspSearch(problem, variant)
+
+    def export(self, problem: Problem, variant: str, file: TextIO, cells: Cells | None = None) -> None:
+        from asp.export import write_program
+
+        write_program(problem, variant, file, cells)
+
+
+def _largest_sum(problem: Problem, condition: Condition) -> int:
+    """A bound on the integers that clingo meets in the condition's aggregates. It would wrap them silently."""
+    records = len(problem.data)
+    match condition:
+        case ClassRatio(ratio=ratio):
+            return max(ratio.numerator, ratio.denominator) * records
+        case Closure(share=share):
+            return 2 * share.denominator * records
+        case SymbolSum(weights=weights, bound=bound):
+            if problem.kind == "itemsets":
+                return 2 * sum(np.abs(weights).tolist()) + abs(bound)
+            longest = int(np.diff(problem.data.offsets).max(initial=1))
+            return 2 * longest * sum(np.abs(distinct(weights)).tolist()) + abs(bound)
+        case Formula():
+            return max((_largest_sum(problem, leaf) for leaf in condition.leaves() if leaf is not condition), default=0)
+    return records

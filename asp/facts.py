@@ -1,0 +1,139 @@
+"""Turns a piece into a program. Each encoding's header says what its facts mean."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+from asp.formulas import add_formulas
+from asp.program import Program
+from cpminer.backends.pieces.itemsets import ItemsetPiece
+from cpminer.backends.pieces.piece import Piece
+from cpminer.backends.pieces.sequences import SequencePiece
+from cpminer.backends.pieces.sets import SetPiece
+from cpminer.backends.pieces.splitter import check_size
+from cpminer.model.conditions import Closure, Connectivity, Freeness, Maximality, NeighbourClosure
+
+
+def program_of(piece: Piece, variant: str) -> Program:
+    """A program whose answer sets, projected on the pattern, are the models of the piece."""
+    program = Program()
+    _KINDS[type(piece)](program, piece, variant)
+    _add_cover(program, piece)
+    add_formulas(program, piece)
+    return program
+
+
+def _add_cover(program: Program, piece: Piece) -> None:
+    program.use("cover")
+    program.fact("min_support", piece.floor.support)
+    rows = enumerate(zip(piece.weights, piece.classes, strict=True))
+    program.facts("row", [f"{row},{weight},{label}" for row, (weight, label) in rows])
+    for demand, (options, final) in enumerate(piece.demands()):
+        program.fact("final_demand" if final else "demand", demand)
+        for option, (factors, bound) in enumerate(options):
+            program.fact("option", demand, option, bound)
+            program.facts("factor", [f"{demand},{option},{label},{factor}" for label, factor in enumerate(factors)])
+
+
+def _add_itemsets(program: Program, piece: ItemsetPiece, variant: str) -> None:
+    program.use("itemsets")
+    program.facts("item", piece.choices)
+    program.facts("given", piece.prefix)
+    for row, lacked in enumerate(piece.lacks):
+        program.facts_of("lacks", row, lacked)
+    program.facts("rival", piece.missing)
+    for item, missing in piece.missing.items():
+        program.facts("missing", [f"{item},{row},{count}" for row, count in enumerate(missing) if count])
+    for number, condition in enumerate(piece.problem.conditions):
+        if handler := _ITEMSET_CONDITIONS.get(type(condition)):
+            handler(program, piece, condition, number)
+
+
+def _closure(program: Program, piece: ItemsetPiece, closure: Closure, number: int) -> None:
+    if closure.share == 1:
+        program.use("closed")
+    else:
+        program.use("delta-closed")
+        program.fact("share", *closure.share.as_integer_ratio())
+
+
+def _maximality(program: Program, piece: ItemsetPiece, maximality: Maximality, number: int) -> None:
+    program.use("maximal")
+    program.fact("rival_support", maximality.min_support)
+
+
+def _freeness(program: Program, piece: ItemsetPiece, freeness: Freeness, number: int) -> None:
+    program.use("free")
+
+
+def _connectivity(program: Program, piece: ItemsetPiece, graph: Connectivity, number: int) -> None:
+    program.use("connected")
+    program.fact("graph", number)
+    items = {*piece.prefix, *piece.choices}
+    for item in sorted(items):
+        program.facts_of("edge", f"{number},{item}", filter(items.__contains__, graph.neighbours[item]))
+
+
+def _neighbour_closure(program: Program, piece: ItemsetPiece, closure: NeighbourClosure, number: int) -> None:
+    program.use("connected-closed")
+    for item in piece.missing:
+        program.facts_of("neighbour", item, closure.neighbours[item])
+
+
+def _add_sequences(program: Program, piece: SequencePiece, variant: str) -> None:
+    program.use("sequences", *(("fill-gaps", "choice") if variant == "choice" else (variant,)))
+    if variant != "fill-gaps":  # a rule for each pair of spots
+        check_size(4 * piece.depth * sum(spot.stop - spot.start for row in piece.rows for spot in row))
+    program.fact("slots", piece.depth)
+    for slot, tokens in enumerate(piece.slots, 1):
+        program.facts_of("token", slot, tokens)
+    if piece.own:
+        program.fact("may_be_empty")
+    if piece.has_open_models:
+        program.fact("may_be_open")
+    if piece.problem.kind == "events":
+        program.use("events")
+        symbols = sorted({max(token, ~token) for token in (*piece.choices, *piece.later)})
+        program.facts("successor", [f"{symbol},{successor}" for symbol, successor in pairwise(symbols)])
+    _add_spots(program, piece)
+
+
+def _add_spots(program: Program, piece: SequencePiece) -> None:
+    symbols, windows, too_far, joins = [], [], [], []
+    base = 0
+    for number, row in enumerate(piece.rows):
+        for index, spot in enumerate(row, base):
+            symbols += [f"{number},{index},{symbol}" for symbol in spot.symbols]
+            if spot.start < spot.stop:
+                windows.append(f"{index},{base + spot.start},{base + spot.stop - 1}")
+            if not spot.follows:
+                too_far.append(index)
+            if spot.joins:
+                joins.append(index)
+        base += len(row)
+    for name, arguments in (("spot", symbols), ("window", windows), ("too_far", too_far), ("joins", joins)):
+        program.facts(name, arguments)
+
+
+def _add_sets(program: Program, piece: SetPiece, variant: str) -> None:
+    program.use("sets")
+    program.fact("wanted", piece.wanted)
+    program.facts("member", piece.choices)
+    program.facts("covers", [f"{member},{row}" for row, holders in enumerate(piece.holders) for member in holders])
+    program.facts("covered", [row for row, covered in enumerate(piece.covered) if covered])
+    for group, members in enumerate(piece.exclusive):
+        program.facts_of("exclusive", group, members)
+
+
+_KINDS: dict[type, Callable[[Program, Any, str], None]] = {
+    ItemsetPiece: _add_itemsets,
+    SequencePiece: _add_sequences,
+    SetPiece: _add_sets,
+}
+_ITEMSET_CONDITIONS: dict[type, Callable[[Program, ItemsetPiece, Any, int], None]] = {
+    Closure: _closure,
+    Maximality: _maximality,
+    Freeness: _freeness,
+    Connectivity: _connectivity,
+    NeighbourClosure: _neighbour_closure,
+}
