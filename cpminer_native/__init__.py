@@ -1,0 +1,1 @@
+"""The native back end: reversible state, search and propagators, compiled by Numba."""

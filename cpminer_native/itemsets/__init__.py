@@ -1,0 +1,1 @@
+"""The specialised itemset engine behind native:eclat and native:eflexics."""

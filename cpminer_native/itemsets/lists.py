@@ -1,0 +1,119 @@
+"""Coverage of sparse data: each entry lists the rows that hold it, and a branch reads only those rows."""
+
+from typing import Any
+
+from cpminer.model.arrays import Array
+from cpminer_native.compiler import inline, kernel
+from cpminer_native.itemsets.tree import Lists, at, signed
+from cpminer_native.state.bits import ZERO, bit
+from cpminer_native.state.prefetch import prefetch
+
+WORDS_PER_TOKEN = 2
+"""Bit vectors are never chosen if they would take more memory than this."""
+
+_AHEAD = 8
+
+
+def suits_vectors(rows: int, entries: int, tokens: int) -> bool:
+    """Whether intersecting every pair of bit vectors costs less than reading each row once per token."""
+    width = (rows + 63) >> 6
+    by_vectors = float(entries) * entries * (width + 8)
+    by_lists = 10.0 * tokens * (8 + tokens / (rows + 1))
+    return rows > 0 and by_vectors <= by_lists and entries * width <= WORDS_PER_TOKEN * tokens + entries
+
+
+_suits_vectors = inline(suits_vectors)
+
+
+@kernel
+def tally(source: Lists, chosen: Any, tallies: Array, touched: Array) -> tuple[int, int]:
+    """Count the entries in the rows of the `chosen` one. Returns how many were touched, and the work."""
+    tokens, spans = source
+    count = work = 0
+    last = chosen.stop - 1
+    for index in range(chosen.start, chosen.stop):
+        prefetch(tokens, spans[at(min(index + _AHEAD, last))].start)
+        span = spans[at(index)]
+        work += 16 + span.stop - span.start
+        for token in range(span.start, span.stop):
+            position = tokens[token]
+            touched[at(count)] = position
+            count += tallies[position] == 0
+            tallies[position] += 1
+    return count, work
+
+
+@kernel
+def project(
+    source: Lists, chosen: Any, child: Any, entries: Array, slots: Array, lists: Lists, words: Array, whole: int
+) -> None:
+    """Give the child's `entries` their covers within the rows of the `chosen` one, in the form that suits.
+
+    Unless rivals need the `whole` row, a span holds only the entries before its own.
+    """
+    tokens = signed(0)
+    for position in range(len(entries)):
+        held = entries[position]
+        slots[held.origin] = position + 1
+        held.start = held.stop = child.lists_top + tokens
+        tokens += held.support
+    if _suits_vectors(chosen.stop - chosen.start, len(entries), tokens):
+        _write_vectors(source, chosen, child, slots, words)
+    else:
+        _write_lists(source, chosen, child.lists_top, entries, slots, lists, whole)
+        child.lists_top += tokens
+        if not whole:
+            _sort_rows(entries, lists)
+    for position in range(len(entries)):
+        slots[entries[position].origin] = 0
+
+
+@inline
+def _write_lists(source: Lists, chosen: Any, top: int, entries: Array, slots: Array, lists: Lists, whole: int) -> None:
+    """Copy the rows and list them. If they are not to stay `whole`, leave them as `_sort_rows` takes them."""
+    for index in range(chosen.start, chosen.stop):
+        span, start = source.spans[at(index)], top
+        for token in range(span.start, span.stop):
+            slot = slots[source.tokens[token]]
+            lists.tokens[at(top)] = max(slot, 1) - 1
+            top += slot != 0
+        if top - start < 2:  # it adds to no pair of entries
+            top = start
+        for token in range(start, top):
+            held = entries[lists.tokens[at(token)]]
+            copy = lists.spans[at(held.stop)]
+            copy.start, copy.stop = start, top
+            held.stop += 1
+        if not whole:
+            lists.tokens[at(start)] = top
+
+
+@inline
+def _sort_rows(entries: Array, lists: Lists) -> None:
+    """Fill each row again from its end, and end each span at its own entry.
+
+    The first token of a row, which is the last to be written, holds meanwhile how far the row is filled.
+    """
+    tokens, spans = lists
+    for position in range(len(entries) - 1, -1, -1):
+        for index in range(entries[position].start, entries[position].stop):
+            span = spans[at(index)]
+            span.stop = tokens[span.start] = tokens[span.start] - 1
+            tokens[span.stop] = position
+
+
+@inline
+def _write_vectors(source: Lists, chosen: Any, child: Any, slots: Array, words: Array) -> None:
+    """The place of the shifts first takes the tokens that have no slot, which saves a test for each."""
+    start, rows = child.words_top, chosen.stop - chosen.start
+    width = (rows + 63) >> 6
+    child.width, child.shifts, child.vectors = width, start, start + width
+    child.words_top = start + (child.entries + 1) * width
+    for word in range(start, child.words_top):
+        words[at(word)] = ZERO
+    for row in range(rows):
+        span, word, mask = source.spans[at(chosen.start + row)], start + (row >> 6), bit(row)
+        for token in range(span.start, span.stop):
+            words[at(word + slots[source.tokens[token]] * width)] |= mask
+    for word in range(start, start + width):
+        words[at(word)] = ZERO

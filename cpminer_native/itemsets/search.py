@@ -1,0 +1,92 @@
+"""The itemset engine behind the interface of a back end."""
+
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from cpminer.backends.interface import Control, Form, Found, Part, Rest, Search
+from cpminer.model.arrays import Array, offsets_of
+from cpminer.model.block import Block
+from cpminer.model.code import Cells
+from cpminer.model.measures import Floor
+from cpminer.model.problem import Problem
+from cpminer_native.itemsets import families
+from cpminer_native.itemsets.eclat_xor import new_batch
+from cpminer_native.itemsets.root import root_of
+from cpminer_native.itemsets.rules import Rules, rules_of, without_families
+from cpminer_native.itemsets.walker import Walker
+
+_FORMS = {Form.PATTERNS: families.PATTERNS, Form.FAMILIES: families.FAMILIES, Form.COUNT: families.COUNT}
+
+# Slices start short, so that a floor can rise before much is listed, and grow to a few milliseconds.
+FIRST_SLICE = 1 << 12
+LONGEST_SLICE = 1 << 22
+
+_MOST_CELLS = 1024
+_MOST_COLUMNS = 1 << 21
+
+
+class ItemsetSearch(Search):
+    """Eclat for parts and EclatXOR for cells, over one root that all threads share."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self._rules = rules_of(problem)
+        self._root = root_of(problem, self._rules)
+        self._longest = int(np.diff(problem.data.offsets).max(initial=0))
+        self._idle: list[Walker] = []
+
+    def solve(self, part: Part, control: Control) -> Generator[Found, None, None]:
+        with self._walker(self._rules) as walker:
+            walker.set_floor(control.floor)
+            walker.seek(part)
+            budget, unfinished = FIRST_SLICE, True
+            while unfinished and not control.stopped:
+                form = control.form
+                walker.set_floor(control.floor)
+                unfinished = walker.advance(_FORMS[form], budget)
+                control.statistics["nodes"] += int(walker.tree.cursor.nodes)
+                yield walker.take_count() if form is Form.COUNT else walker.take_block()
+                if unfinished and control.sharing:
+                    if rest := walker.rest():
+                        yield Rest(rest)
+                    return
+                budget = min(4 * budget, LONGEST_SLICE)
+
+    def solve_cells(self, cells: Cells, most: int, control: Control) -> tuple[Block, Array]:
+        step = max(1, min(_MOST_CELLS, _MOST_COLUMNS // (self.problem.code.bits + 1)))
+        blocks, owners = [], [np.zeros(0, np.int64)]
+        for start in range(0, len(cells.rows), step):
+            batch = Cells(cells.rows[start : start + step], cells.parities[start : start + step])
+            for block, found_in in self._solve_batch(batch, most, control):
+                blocks.append(block)
+                owners.append(start + found_in)
+        owner = np.concatenate(owners)
+        by_cell = Block.join(blocks).take(np.argsort(owner, kind="stable"))
+        return by_cell, offsets_of(np.bincount(owner, minlength=len(cells.rows)))
+
+    def _solve_batch(self, cells: Cells, most: int, control: Control) -> Iterator[tuple[Block, Array]]:
+        """Blocks of solutions, with the cell of each row."""
+        with self._walker(without_families(self._rules)) as walker:
+            walker.set_floor(Floor())
+            walker.seek(None)
+            symbols = len(self.problem.data.vocabulary)
+            walker.batch = batch = new_batch(cells, self.problem.code, most, walker.tree, symbols)
+            unfinished = True
+            while unfinished and not control.stopped:
+                unfinished = walker.advance(families.PATTERNS, LONGEST_SLICE)
+                control.statistics["nodes"] += int(walker.tree.cursor.nodes)
+                hits, batch.fill.hits = int(batch.fill.hits), 0
+                yield walker.take_block().take(batch.hit_rows[:hits]), batch.hit_cells[:hits]
+
+    @contextmanager
+    def _walker(self, rules: Rules) -> Iterator[Walker]:
+        """An idle walker, or a new one. One that an exception has left in mid-step is not used again."""
+        try:
+            walker = self._idle.pop()
+        except IndexError:
+            walker = Walker(self._root, rules, self._longest)
+        walker.rules, walker.batch = rules, None
+        yield walker
+        self._idle.append(walker)

@@ -1,0 +1,155 @@
+"""The state of one search: a stack of frames, one for each node from the root to the current one.
+
+A frame owns a run of entries: first the classes, then the candidates by falling support, then the rivals.
+A candidate may join the pattern. A rival may not, but can make it fail to be closed or maximal. The branch
+on a candidate keeps the candidates before it; those after it become rivals.
+
+Entries, covers and pattern items are stacked reversible vectors: a child writes its version after its
+parent's, and its frame holds the bounds, so stepping back one frame restores them all.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cpminer.model.arrays import Array
+from cpminer_native.compiler import inline, registers
+
+at: Any = np.uintp
+"""Marks an index as not negative, which spares the test for wrapping around."""
+signed: Any = np.int64
+
+
+def record(**fields: type) -> np.dtype[Any]:
+    """The type of an array whose elements have these fields as attributes, compiled or not."""
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+
+
+FRAME = record(
+    support=np.int64,
+    length=np.int64,  # the node's patterns have required[:length] ...
+    spare=np.int64,  # ... and any subset of optional[:spare]
+    next=np.int64,  # the branches left are [next, end): one per optional item, then one per candidate
+    end=np.int64,
+    first=np.int64,  # of its entries
+    entries=np.int64,
+    candidates=np.int64,
+    width=np.int64,  # the words in each entry's bit vector, or 0 if entries have occurrence lists
+    vectors=np.int64,  # where the vectors start in `words`
+    shifts=np.int64,  # a row in word w of a vector stands for 2**words[shifts + w] records
+    words_top=np.int64,  # where a child may write
+    lists_top=np.int64,
+    intersections=np.int64,  # the cursor's count when its latest child got covers
+)
+ENTRY = record(
+    symbol=np.int32,
+    origin=np.int32,  # its position among the entries of the parent
+    support=np.int64,
+    start=np.int64,  # its occurrence list is spans[start:stop]
+    stop=np.int64,
+)
+SPAN = record(start=np.uint32, stop=np.uint32)
+
+
+class Lists(NamedTuple):
+    """Rows of entry positions, and for each entry the rows that hold it, as spans of `tokens`."""
+
+    tokens: Array
+    spans: Array
+
+
+def new_lists(tokens: int) -> Lists:
+    """Room for this many tokens."""
+    return Lists(np.empty(tokens, np.uint32), np.empty(tokens, SPAN))
+
+
+class Root(NamedTuple):
+    """The root's frame and entries, with their covers in one of the two forms. Threads share it."""
+
+    frame: Array
+    entries: Array
+    positions: Array  # of each symbol's entry
+    words: Array
+    lists: Lists
+    words_room: int  # the most that one more frame can take
+    lists_room: int
+
+
+class Tree(NamedTuple):
+    """The stacks of one thread, and its scratch space."""
+
+    cursor: Any
+    frames: Array
+    entries: Array
+    words: Array
+    lists: Lists
+    required: Array
+    optional: Array
+    tallies: Array  # for each entry of the parent, its support in the child; all 0 between branches
+    touched: Array  # the positions that were tallied
+    slots: Array  # for each entry of the parent, 1 + its position in the child; all 0 between branches
+    keys: Array
+    rival_keys: Array
+
+
+def new_tree(root: Root, longest: int) -> Tree:
+    """A search that stands at the root, for patterns of up to `longest` items."""
+    count = len(root.entries)
+    cursor = registers(
+        depth=0,
+        form=0,
+        need=0,  # the minimum support, or the floor's if that is higher
+        rival_need=0,
+        label=0,  # these three are the floor's
+        positives=0,
+        negatives=0,
+        work=0,  # in steps of roughly a nanosecond, since the search was resumed
+        nodes=0,
+        counted=0,
+        intersections=0,
+    )
+    return Tree(
+        cursor,
+        frames=enlarged(root.frame, 1, longest + 2),
+        entries=enlarged(root.entries, count, 4 * count),
+        words=enlarged(root.words, len(root.words), len(root.words) + 2 * root.words_room),
+        lists=new_lists(2 * root.lists_room),
+        required=np.empty(longest + 1, np.int32),
+        optional=np.empty(longest + 1, np.int32),
+        tallies=np.zeros(count, np.uint32),
+        touched=np.empty(count + 1, np.uint32),
+        slots=np.zeros(count, np.uint32),
+        keys=np.empty(count + 1, np.int64),
+        rival_keys=np.empty(count + 1, np.int64),
+    )
+
+
+@inline
+def has_room(tree: Tree, root: Root, frame: Any) -> bool:
+    """Whether any child of the frame would fit on the stacks."""
+    return (
+        frame.first + 2 * frame.entries <= len(tree.entries)
+        and frame.words_top + root.words_room <= len(tree.words)
+        and frame.lists_top + root.lists_room <= len(tree.lists.tokens)
+    )
+
+
+def with_room(tree: Tree, root: Root) -> Tree:
+    """The same search, with room on its stacks for at least one more frame."""
+    frame = tree.frames[tree.cursor.depth]
+
+    def roomy(stack: Array, used: int, room: int) -> Array:
+        return stack if used + room <= len(stack) else enlarged(stack, used, 2 * (used + room))
+
+    return tree._replace(
+        entries=roomy(tree.entries, frame["first"] + frame["entries"], frame["entries"]),
+        words=roomy(tree.words, frame["words_top"], root.words_room),
+        lists=Lists(*(roomy(stack, frame["lists_top"], root.lists_room) for stack in tree.lists)),
+    )
+
+
+def enlarged(array: Array, used: int, length: int) -> Array:
+    """A longer array that starts with the same `used` rows. The rest takes no memory until it is written."""
+    longer = np.empty((length, *array.shape[1:]), array.dtype)
+    longer[:used] = array[:used]
+    return longer

@@ -1,0 +1,1 @@
+"""One module per propagator. Each `propagate` returns the bounds that it moved, or `FAILED`."""

@@ -1,0 +1,111 @@
+"""The data as the kernels read it: only the symbols that matter, with the embedding rules as windows.
+
+A position is an index into `Database.symbols`, whose symbols are numbered afresh, in their old order. With n
+symbols, token s opens a new element of the pattern with symbol s, and token n + s joins s to the last element.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cpminer.errors import LimitError
+from cpminer.model.arrays import Array, offsets_of, rows_of
+from cpminer.model.conditions import Closure, Maximality
+from cpminer.model.problem import Problem
+from cpminer_native.compiler import inline
+
+INDEX: Any = np.uint32
+"""Unsigned, so that indexing with it needs no check for a negative value."""
+SIGNED: Any = np.int64
+"""For arithmetic on an index, and for a constant that Numba would otherwise compile a kernel anew for."""
+
+
+class Database(NamedTuple):
+    """Read-only, and shared by all threads. Windows come from the original events, so no gap has shrunk."""
+
+    width: int  # the number of symbols
+    has_events: bool
+    has_span: bool
+    offsets: Array  # [record]: its first position
+    symbols: Array  # this and the next five: [position]
+    records: Array
+    event_stop: Array
+    next_start: Array  # the next element lies in [next_start, next_stop)
+    next_stop: Array
+    span_stop: Array  # an embedding that starts here ends before that
+    occurrences: Array  # the positions of one symbol after another, ascending
+    occurrence_offsets: Array  # [symbol]
+    supports: Array  # [symbol]
+    names: Array  # [token]: the token that blocks hold for it
+
+
+def new_database(problem: Problem) -> Database:
+    """Encode a problem's data."""
+    data = problem.data
+    if max(len(data.symbols), len(data)) >= 1 << 31:
+        raise LimitError("the native back end takes fewer than 2**31 symbols and records; mine a sample of the data")
+    wanted = _wanted_symbols(problem)
+    ids = np.flatnonzero(wanted).astype(np.int32)
+    kept = np.flatnonzero(wanted[data.symbols])
+    symbols = (np.cumsum(wanted) - 1).astype(INDEX)[data.symbols[kept]]
+    offsets = np.searchsorted(kept, data.offsets).astype(INDEX)
+    records = np.repeat(np.arange(len(data), dtype=INDEX), np.diff(offsets))
+    sortable = symbols.astype(np.uint16) if len(ids) <= 1 << 16 else symbols  # NumPy sorts 16 bits by radix
+    return Database(
+        len(ids),
+        data.kind == "events",
+        problem.embedding.bounds_span,
+        offsets,
+        symbols,
+        records,
+        *_windows(problem, offsets),
+        np.argsort(sortable, kind="stable").astype(INDEX),
+        offsets_of(np.bincount(symbols, minlength=len(ids))).astype(INDEX),
+        data.symbol_supports[ids],
+        np.concatenate([ids, ~ids]) if data.kind == "events" else ids,
+    )
+
+
+def has_longer_rivals(problem: Problem) -> bool:
+    """Whether solutions must be closed, or maximal."""
+    return any(isinstance(condition, Closure | Maximality) for condition in problem.conditions)
+
+
+def _wanted_symbols(problem: Problem) -> Array:
+    """A mask of those that may be in a solution, or in a longer rival of one."""
+    if has_longer_rivals(problem):
+        return problem.data.symbol_supports >= problem.min_support
+    return problem.usable
+
+
+def kept_events(problem: Problem) -> Array:
+    """The original event of each position."""
+    return rows_of(problem.data.event_offsets)[_wanted_symbols(problem)[problem.data.symbols]]
+
+
+def _windows(problem: Problem, offsets: Array) -> tuple[Array, Array, Array, Array]:
+    """For each position, the end of its event and then its three windows."""
+    data = problem.data
+    if data.kind == "sequences" and problem.embedding.is_plain:
+        following = np.arange(1, offsets[-1] + 1, dtype=INDEX)
+        record_stop = np.repeat(offsets[1:], np.diff(offsets))
+        return following, following, record_stop, record_stop
+    events = kept_events(problem)
+    first_position = offsets_of(np.bincount(events, minlength=data.record_events[-1])).astype(INDEX)
+    next_start, next_stop, span_stop = (first_position[window[events]] for window in problem.matcher.windows)
+    return first_position[events + 1], next_start, next_stop, span_stop
+
+
+@inline
+def symbol_of(db: Database, token: int) -> int:
+    """The symbol that a token adds."""
+    return token - db.width if token >= db.width else token
+
+
+@inline
+def find(db: Database, symbol: int, start: int, stop: int) -> int:
+    """The first position of a symbol in [start, stop), or one at or after `stop`."""
+    position = SIGNED(start)
+    while position < stop and db.symbols[INDEX(position)] != symbol:
+        position += 1
+    return position

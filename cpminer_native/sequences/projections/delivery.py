@@ -1,0 +1,173 @@
+"""Occurrence delivery: one pass over the windows of a node counts its children and gathers all their projections.
+
+A projection lists every position at which an embedding can end, with the latest deadline that one ending there
+has. Positions and deadlines both ascend, so a position is best reached from the last end whose window holds it.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cpminer.model.arrays import Array
+from cpminer_native.compiler import inline, kernel, registers, view
+from cpminer_native.sequences.branch import Branch, frame, offer
+from cpminer_native.sequences.database import INDEX, SIGNED, Database
+from cpminer_native.sequences.projections.interface import count, expand, has_room, list_cover, project, with_room
+from cpminer_native.state.prefetch import LOOKAHEAD, prefetch
+from cpminer_native.state.trail import Trail, assign, new_trail
+
+START, STOP, TOP = CELLS = range(3)  # the current projection is ends[START:STOP]; nothing from TOP on is in use
+
+_END = np.dtype((np.record, [("position", INDEX), ("deadline", INDEX)]))
+_REACHED = np.dtype((np.record, [("token", INDEX), ("position", INDEX), ("deadline", INDEX)]))
+# `stamp` tells the last record that had the token, and is 0 before the first; `ends` will go to `cursor` on.
+_TALLY = np.dtype((np.record, [("stamp", INDEX), ("support", INDEX), ("ends", INDEX), ("cursor", np.int64)]), True)
+
+
+class Delivery(NamedTuple):
+    """`ends` is a stack that holds the projections of all the choices along the branch."""
+
+    trail: Trail
+    ends: Array
+    reached: Array  # what the last `count` found, in order
+    tallies: Array  # [token]
+    tallied: Array  # the tokens that it found
+    fill: Any  # registers: reached, tallied
+    keeps_all: bool  # otherwise the first end in a record reaches all that a later one does
+
+
+def new_delivery(db: Database, max_size: int, keeps_all: bool, trail: Trail | None = None) -> Delivery:
+    """Nothing is projected yet."""
+    return Delivery(
+        trail or new_trail(len(CELLS), max_size, len(CELLS) * (max_size + 1)),
+        np.empty(2 * _level(db), _END),
+        np.empty(_level(db), _REACHED),
+        np.zeros(len(db.names), _TALLY),
+        np.empty(len(db.names) + 1, INDEX),
+        registers(reached=0, tallied=0),
+        keeps_all,
+    )
+
+
+def _level(db: Database) -> int:
+    """The most ends that one node adds: the occurrences of a first symbol, new elements, and joins."""
+    return 3 * len(db.symbols) + 1
+
+
+@has_room.register(Delivery)
+def _has_room(delivery: Delivery, db: Database) -> bool:
+    return delivery.trail.cells[TOP] + len(delivery.reached) <= len(delivery.ends)
+
+
+@with_room.register(Delivery)
+def _with_room(delivery: Delivery, db: Database) -> Delivery:
+    if _has_room(delivery, db):
+        return delivery
+    ends, used = np.empty(2 * len(delivery.ends), _END), delivery.trail.cells[TOP]
+    ends[:used] = delivery.ends[:used]
+    return delivery._replace(ends=ends)
+
+
+@view
+def current_ends(delivery: Delivery) -> Array:
+    """The projection of the current pattern."""
+    return delivery.ends[delivery.trail.cells[START] : delivery.trail.cells[STOP]]
+
+
+@inline
+def position_ahead(ends: Array, index: int) -> int:
+    """The position to prefetch while at this end."""
+    return ends[min(index + LOOKAHEAD, len(ends) - 1)].position
+
+
+@project.register(Delivery)
+def _project(delivery: Delivery, db: Database, branch: Branch, choice: Any) -> int:
+    start, stop = choice.start, choice.stop
+    if branch.at.depth == 1:
+        start, stop, previous = 0, 0, -1
+        for position in db.occurrences[db.occurrence_offsets[choice.token] : db.occurrence_offsets[choice.token + 1]]:
+            delivery.ends[stop].position = position
+            delivery.ends[stop].deadline = db.span_stop[position]
+            stop += delivery.keeps_all or db.records[position] != previous
+            previous = SIGNED(db.records[position])
+        assign(delivery.trail, TOP, stop)
+    assign(delivery.trail, START, start)
+    assign(delivery.trail, STOP, stop)
+    return choice.support
+
+
+@inline
+def _reach(delivery: Delivery, db: Database, end: Any, start: int, stop: int, first_token: int) -> None:
+    """Note the tokens at the positions [start, stop). No branch depends on the data, so none is mispredicted."""
+    reached, tallied = np.uint64(delivery.fill.reached), np.uint64(delivery.fill.tallied)
+    stamp, deadline = db.records[end.position] + INDEX(1), end.deadline
+    for position in range(INDEX(start), INDEX(stop)):
+        token = INDEX(db.symbols[position] + first_token)
+        tally = delivery.tallies[token]
+        delivery.tallied[tallied] = token
+        tallied += np.uint64(tally.stamp == 0)
+        is_first = tally.stamp != stamp
+        is_kept = is_first | delivery.keeps_all
+        tally.stamp = stamp
+        tally.support += is_first
+        tally.ends += is_kept
+        entry = delivery.reached[reached]
+        entry.token, entry.position, entry.deadline = token, position, deadline
+        reached += np.uint64(is_kept)
+    delivery.fill.reached, delivery.fill.tallied = reached, tallied
+
+
+@kernel
+def reach_all(delivery: Delivery, db: Database) -> None:
+    """Tally the tokens in the windows of the current projection."""
+    for token in delivery.tallied[: delivery.fill.tallied]:
+        tally = delivery.tallies[token]
+        tally.stamp = tally.support = tally.ends = tally.cursor = 0
+    delivery.fill.reached = delivery.fill.tallied = 0
+    ends = current_ends(delivery)
+    for index in range(len(ends)):
+        end, later = ends[index], position_ahead(ends, index)
+        prefetch(db.symbols, later)
+        prefetch(db.records, later)
+        prefetch(db.event_stop, later)
+        prefetch(db.next_start, later)
+        prefetch(db.next_stop, later)
+        stop = min(db.next_stop[end.position], end.deadline)
+        if index + 1 < len(ends):
+            stop = min(stop, db.next_start[ends[index + 1].position])
+        _reach(delivery, db, end, db.next_start[end.position], stop, SIGNED(0))
+        if db.has_events:
+            _reach(delivery, db, end, INDEX(end.position + 1), db.event_stop[end.position], db.width)
+
+
+@count.register(Delivery)
+def _count(delivery: Delivery, db: Database, branch: Branch, least: int) -> None:
+    reach_all(delivery, db)
+    for token in delivery.tallied[: delivery.fill.tallied]:
+        if delivery.tallies[token].support >= least:
+            offer(branch, token, delivery.tallies[token].support)
+
+
+@expand.register(Delivery)
+def _deliver(delivery: Delivery, db: Database, branch: Branch) -> None:
+    top = delivery.trail.cells[TOP]
+    for choice in frame(branch):
+        tally = delivery.tallies[choice.token]
+        choice.start = tally.cursor = top
+        choice.stop = top = top + tally.ends
+    assign(delivery.trail, TOP, top)
+    for entry in delivery.reached[: delivery.fill.reached]:
+        tally = delivery.tallies[entry.token]
+        is_chosen = tally.cursor != 0  # the first symbol's own ends lie at 0
+        end = delivery.ends[np.uint64(tally.cursor if is_chosen else top)]
+        end.position, end.deadline = entry.position, entry.deadline
+        tally.cursor += is_chosen
+
+
+@list_cover.register(Delivery)
+def _list_cover(delivery: Delivery, db: Database, branch: Branch, cover: Array) -> None:
+    filled, previous = 0, -1
+    for end in current_ends(delivery):
+        cover[filled] = end.position
+        filled += db.records[end.position] != previous
+        previous = SIGNED(db.records[end.position])

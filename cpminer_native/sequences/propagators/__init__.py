@@ -1,0 +1,1 @@
+"""The constraints that the search enforces on top of any projection."""

@@ -1,0 +1,205 @@
+"""The depth-first search. All its state is in arrays, so it pauses by returning and resumes when called again."""
+
+from typing import Any, NamedTuple
+
+from cpminer.model.arrays import Array
+from cpminer_native.compiler import entry, inline
+from cpminer_native.sequences.branch import Branch, descend, frame, offer, sort, withdraw
+from cpminer_native.sequences.database import SIGNED, Database, symbol_of
+from cpminer_native.sequences.projections.interface import Projection, count, expand, has_room, list_cover, project
+from cpminer_native.sequences.propagators.bide import Bide, back_scan, has_rival
+from cpminer_native.sequences.propagators.classes import Classes, count_classes, is_hopeless, meets_ratios
+from cpminer_native.sequences.propagators.embedding import keep_embedded
+from cpminer_native.sequences.propagators.formula import Circuit, records_with_room, tokens_needed, tokens_needed_among
+from cpminer_native.sequences.propagators.freeness import FREE, NONE_FREE_BELOW, Shortening, judge_freeness
+from cpminer_native.sequences.propagators.outgrown import is_outgrown, note_frequent
+from cpminer_native.state.output import Output, commit, is_full
+from cpminer_native.state.trail import restore, save
+
+DONE, PAUSED, NEEDS_ROOM = range(3)
+
+
+class Rules(NamedTuple):
+    """What stays the same throughout a search."""
+
+    max_size: int
+    max_support: int
+    rival_support: int  # a longer pattern with this support, or with that of the pattern itself, rules it out
+    is_monotone: bool
+    reads_cover: bool
+    offers_joins: bool  # whether the projection tells a new element from a join
+    offers_exactly: bool  # whether a choice's support is the child's, and not just a bound
+    projects_exactly: bool  # otherwise it ignores windows and events, and each record has to be checked
+    node_cost: int  # the work of a node, besides that on its cover
+
+
+class State(NamedTuple):
+    """What the search works on, whichever the projection."""
+
+    branch: Branch
+    circuit: Circuit
+    classes: Classes
+    cover: Array  # of the current pattern, as `list_cover` writes it
+    embedding: Array
+    output: Output
+    run: Any  # registers: least (support), writes (patterns, or only counts them), solutions, nodes
+
+
+@entry
+def advance(
+    projection: Projection,
+    db: Database,
+    rules: Rules,
+    state: State,
+    bide: Bide | None,
+    shortening: Shortening | None,
+    budget: int,
+) -> int:
+    """Visit nodes until the budget of work is spent, and stay on the last. A propagator that is None is left out."""
+    branch = state.branch
+    while budget > 0 and not is_full(state.output):
+        if not _backtrack(projection, branch, state.run.least):
+            return DONE
+        size = branch.at.depth
+        if branch.frames[size + 1] + len(db.names) > len(branch.choices) or not has_room(projection, db):
+            return NEEDS_ROOM
+        choice = branch.choices[branch.cursors[size]]
+        branch.cursors[size] += 1
+        save(projection.trail)
+        descend(branch, choice.token)
+        if _visit(projection, db, rules, state, bide, shortening, choice):
+            _report(db, state)
+        budget -= rules.node_cost + choice.support
+    return PAUSED
+
+
+@inline
+def _backtrack(projection: Projection, branch: Branch, least: int) -> bool:
+    """Move the cursor to the next choice that is worth trying, if there is one."""
+    while True:
+        size = branch.at.depth
+        while branch.cursors[size] < branch.frames[size + 1]:
+            if branch.choices[branch.cursors[size]].support >= least:
+                return True
+            branch.cursors[size] += 1
+        if size == 0:
+            return False
+        branch.at.depth = size - 1
+        restore(projection.trail)
+
+
+@inline
+def _visit(
+    projection: Projection,
+    db: Database,
+    rules: Rules,
+    state: State,
+    bide: Bide | None,
+    shortening: Shortening | None,
+    choice: Any,
+) -> bool:
+    """Propagate a new node, leave its choices in its frame, and say whether it is a solution."""
+    branch, size = state.branch, state.branch.at.depth
+    pattern = branch.pattern[:size]
+    branch.supports[size] = 0  # until the node is known to be frequent and of use
+    needed = tokens_needed(state.circuit, size, choice.token) if len(state.circuit.needs) else 0
+    if size + needed > rules.max_size:
+        return False
+    state.run.nodes += 1
+    support = _propagate_cover(projection, db, rules, state, choice, needed)
+    if support < state.run.least:
+        return False
+    cover = state.cover[:support]
+    is_solution = needed == 0 and support <= rules.max_support and meets_ratios(state.classes, support)
+    if bide is not None:
+        note_frequent(bide.outgrown, db, pattern)
+        # What the back-scan finds is such a rival, so for most patterns one scan answers both questions.
+        if has_rival(bide, db, pattern, cover, support, SIGNED(0)):
+            if back_scan(bide, db, pattern, cover):
+                return False
+            is_solution = False
+    if shortening is not None:
+        verdict = judge_freeness(shortening, db, pattern, cover)
+        if verdict == NONE_FREE_BELOW:
+            return False
+        is_solution &= verdict == FREE
+    branch.supports[size] = support
+    if size < rules.max_size:
+        _branch(projection, db, rules, state, needed)
+    if bide is not None:  # noqa: SIM102 - Numba drops the code only if this test stands alone
+        if is_solution:
+            return not _is_outdone(bide, db, rules, branch, cover)
+    return is_solution
+
+
+@inline
+def _propagate_cover(projection: Projection, db: Database, rules: Rules, state: State, choice: Any, needed: int) -> int:
+    """The support of the new node, or 0 if its cover rules out every solution from here on."""
+    branch, least = state.branch, state.run.least
+    if _children_are_known(rules, branch.at.depth - 1):
+        return choice.support
+    support = project(projection, db, branch, choice)
+    if support < least or not (rules.reads_cover or needed > 1):
+        return support
+    list_cover(projection, db, branch, state.cover)
+    if not rules.projects_exactly:
+        support = keep_embedded(db, branch.pattern[: branch.at.depth], state.embedding, state.cover[:support])
+    cover = state.cover[:support]
+    if needed > 1 and records_with_room(db, cover, needed) < least:
+        return 0
+    if len(state.classes.counts):
+        count_classes(state.classes, db, cover)
+        if is_hopeless(state.classes, support, least):
+            return 0
+    return support
+
+
+@inline
+def _children_are_known(rules: Rules, size: int) -> bool:
+    """Whether the children of a node are leaves of which the support is all that matters."""
+    return size + 1 == rules.max_size and rules.offers_exactly and not rules.reads_cover
+
+
+@inline
+def _branch(projection: Projection, db: Database, rules: Rules, state: State, needed: int) -> None:
+    """Fill the frame of the current node."""
+    branch, size = state.branch, state.branch.at.depth
+    count(projection, db, branch, state.run.least)
+    if db.has_events and not rules.offers_joins:
+        for choice in frame(branch):
+            if choice.token > symbol_of(db, branch.pattern[size - 1]):
+                offer(branch, choice.token + db.width, choice.support)
+    choices = frame(branch)
+    if needed and rules.is_monotone and size + tokens_needed_among(state.circuit, size, choices) > rules.max_size:
+        withdraw(branch)
+    elif len(choices):
+        sort(choices)
+        if not _children_are_known(rules, size):
+            expand(projection, db, branch)
+
+
+@inline
+def _is_outdone(bide: Bide, db: Database, rules: Rules, branch: Branch, cover: Array) -> bool:
+    """Whether a pattern with no rival of its own support before its end still fails to be closed, or maximal."""
+    size, choices = branch.at.depth, frame(branch)
+    support = min(len(cover), rules.rival_support)
+    knows_children = rules.offers_exactly and size < rules.max_size
+    if knows_children and len(choices) and choices[0].support >= support:
+        return True
+    if knows_children and support == len(cover):
+        return False
+    pattern, end_slots = branch.pattern[:size], 0 if knows_children else 1
+    return is_outgrown(bide.outgrown, pattern) or has_rival(bide, db, pattern, cover, support, end_slots)
+
+
+@inline
+def _report(db: Database, state: State) -> None:
+    branch, output = state.branch, state.output
+    state.run.solutions += 1
+    if state.run.writes:
+        start = output.fill.tokens
+        for slot in range(branch.at.depth):
+            output.tokens[start + slot] = db.names[branch.pattern[slot]]
+        for label in range(output.class_counts.shape[1]):
+            output.class_counts[output.fill.rows, label] = state.classes.counts[label]
+        commit(output, branch.at.depth, branch.supports[branch.at.depth])

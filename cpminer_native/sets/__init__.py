@@ -1,0 +1,1 @@
+"""The native search for pattern sets: it combines members that have been mined already."""

@@ -1,0 +1,100 @@
+"""Drives the compiled searches for pattern sets."""
+
+import threading
+from collections.abc import Generator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cpminer.backends.interface import Control, Form, Found, Part, Rest, Search
+from cpminer.model.arrays import Array, offsets_of
+from cpminer.model.block import Block
+from cpminer.model.code import Cells
+from cpminer.model.problem import SetProblem
+from cpminer_native.compiler import registers
+from cpminer_native.pacing import Pace
+from cpminer_native.sets.hashing import echelon_of, explore_cell
+from cpminer_native.sets.listing import explore
+from cpminer_native.sets.members import Union, arrange, new_union
+from cpminer_native.state.output import Output, drain, new_output
+
+_LARGEST_SLICE = 1 << 21
+
+
+class Stretch(NamedTuple):
+    """A part: the sets that start with the members that `union` holds, and go on at a position in [start, stop)."""
+
+    union: Union
+    depth: int
+    start: int
+    stop: int
+
+
+class SetSearch(Search):
+    problem: SetProblem
+
+    def __init__(self, problem: SetProblem) -> None:
+        super().__init__(problem)
+        self._members = arrange(problem)
+        self._positions = np.argsort(self._members.indices)
+        self._local = threading.local()
+
+    def _workspace(self) -> tuple[Output, Pace, Any]:
+        """This thread's empty output, its pace, and what a set needs."""
+        if not hasattr(self._local, "output"):
+            self._local.output = new_output(self.problem.k, len(self._members.classes))
+            self._local.pace = Pace(_LARGEST_SLICE)
+        return (
+            self._local.output,
+            self._local.pace,
+            registers(k=self.problem.k, support=self.problem.min_support, area=0),
+        )
+
+    def solve(self, part: Part, control: Control) -> Generator[Found, None, None]:
+        members = self._members
+        if self.problem.k > len(members.indices):
+            return
+        part = part or Stretch(new_union(members, self.problem.k), 0, 0, len(members.indices))
+        union = Union(*(column.copy() for column in part.union))
+        output, pace, needs = self._workspace()
+        counts_only = control.form is Form.COUNT
+        state = _state(root=part.depth, depth=part.depth, position=part.start, stop=part.stop, counts_only=counts_only)
+        while state.depth >= state.root:
+            needs.support, needs.area = max(needs.support, control.floor.support), control.floor.area
+            budget = pace.budget
+            with pace:
+                explore(members, union, needs, state, output, budget)
+            control.statistics["nodes"] += budget - int(state.unspent)
+            yield int(state.found) if counts_only else drain(output)
+            if control.sharing and state.depth >= state.root:
+                yield Rest(self._rest(union, state))
+                return
+
+    def _rest(self, union: Union, state: Any) -> list[Stretch]:
+        """What is left at each depth, the deepest first. The last is the largest, and is halved."""
+        depths = range(state.depth, state.root - 1, -1)
+        starts = [int(state.position), *(int(union.positions[depth]) + 1 for depth in depths[1:])]
+        parts = [
+            Stretch(union, depth, start, len(self._positions)) for depth, start in zip(depths, starts, strict=True)
+        ]
+        last, middle = parts.pop(), (starts[-1] + int(state.stop)) // 2
+        return [*parts, last._replace(stop=middle), last._replace(start=max(middle, last.start), stop=int(state.stop))]
+
+    def solve_cells(self, cells: Cells, most: int, control: Control) -> tuple[Block, Array]:
+        if self.problem.k > len(self._positions):
+            return Block.of(), np.zeros(len(cells.rows) + 1, np.int64)
+        output, pace, needs = self._workspace()
+        union, blocks, counts = new_union(self._members, self.problem.k), [], []
+        for rows, parities in zip(*cells, strict=True):
+            system, state = echelon_of(rows, parities, self.problem.code), _state(stop=most)
+            while system and state.depth >= 0 and state.found < most and not control.stopped:
+                with pace:
+                    explore_cell(self._members, self._positions, system, union, needs, state, output, pace.budget)
+                blocks.append(drain(output))
+            counts.append(state.found)
+        return Block.join(blocks), offsets_of(counts)
+
+
+def _state(**values: int) -> Any:
+    fields = ("root", "depth", "position", "stop", "counts_only", "found", "unspent")
+    return registers(**dict.fromkeys(fields, 0) | values)

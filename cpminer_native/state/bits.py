@@ -1,0 +1,64 @@
+"""Bit vectors as arrays of uint64 words: element e is bit e % 64 of word e // 64."""
+
+from typing import Any
+
+import numba
+import numpy as np
+from numba.extending import intrinsic
+
+from cpminer.model.arrays import Array
+from cpminer_native.compiler import inline
+
+ZERO = np.uint64(0)
+ONE = np.uint64(1)
+
+
+@intrinsic
+def _ctpop(context: Any, word: Any) -> Any:
+    return numba.int64(numba.uint64), lambda context, builder, signature, args: builder.ctpop(args[0])
+
+
+@intrinsic
+def _cttz(context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], context.get_constant(numba.boolean, False))
+
+    return numba.int64(numba.uint64), generate
+
+
+popcount: Any = _ctpop
+"""The number of set bits in a word, in one instruction."""
+lowest_bit: Any = _cttz
+"""The index of a word's lowest set bit, or 64."""
+if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+    popcount = lambda word: int(word).bit_count()  # noqa: E731
+    lowest_bit = lambda word: (int(word) & -int(word)).bit_length() - 1 if word else 64  # noqa: E731
+
+
+def words_for(elements: int) -> int:
+    """The words that hold this many bits."""
+    return (elements + 63) >> 6
+
+
+def pack(matrix: Array) -> Array:
+    """The last axis of a Boolean array, as words."""
+    packed = np.zeros((*matrix.shape[:-1], 8 * words_for(matrix.shape[-1])), np.uint8)
+    packed[..., : (matrix.shape[-1] + 7) >> 3] = np.packbits(matrix, axis=-1, bitorder="little")
+    return packed.view("<u8")
+
+
+def unpack(words: Array, elements: int) -> Array:
+    """The inverse of `pack`."""
+    return np.unpackbits(words.view(np.uint8), axis=-1, count=elements, bitorder="little").view(bool)
+
+
+@inline
+def bit(element: int) -> np.uint64:
+    """The mask of an element within its word."""
+    return ONE << np.uint64(element & 63)
+
+
+@inline
+def has(vector: Array, element: int) -> bool:
+    """Whether the element's bit is set."""
+    return vector[element >> 6] & bit(element) != ZERO
