@@ -1,0 +1,3 @@
+from cpminer.cli.main import main
+
+main()

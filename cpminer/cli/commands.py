@@ -1,0 +1,175 @@
+"""The commands that solve a task."""
+
+import sys
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import cpminer as cm
+from cpminer.cli import task as shared
+from cpminer.cli.flags import Options
+from cpminer.cli.task import build_task, finish, run_arguments, running_options, task_arguments, tell
+from cpminer.cli.writing import output_option, plot_option, writing_options
+
+if TYPE_CHECKING:
+    from cpminer.model.matching import Matcher
+    from cpminer.solving.run import Run
+    from cpminer.solving.solutions import Blocks
+
+_seed_option = click.option("--seed", type=click.IntRange(min=0), metavar="N", help="Makes the result repeatable.")
+_weight_option = click.option(
+    "--weight", metavar="NAME", help="uniform (the default), support, purity, area, chi2, ..."
+)
+_tilt_option = click.option("--tilt", type=float, help="A bound on the largest weight over the smallest.")
+
+
+@click.command()
+@task_arguments
+@running_options
+@click.option("--limit", type=click.IntRange(min=0), metavar="N", help="Stop after N patterns.")
+@click.option("--sort", is_flag=True, help="By falling support, then size, then symbols; holds all in memory.")
+@click.option("--matches", is_flag=True, help="Write JSON lines with each pattern's records, and an embedding in each.")
+@writing_options
+def mine(**options: Any) -> None:
+    """List the patterns that meet the constraints."""
+    from cpminer.solving.run import Run
+    from cpminer.solving.solutions import at_most, gather, solutions, statement_of
+
+    with Run(build_task(options), **run_arguments(options)).interruptible() as run:
+        statement = statement_of(run)
+        matcher = statement.problem.matcher
+        blocks = at_most(options["limit"], solutions(statement, run, ordered=True), run)
+        if options["sort"]:
+            block = gather(blocks)
+            blocks = (each for each in [block.take(block.order(block.supports, matcher.sizes(block)))])
+        _write(blocks, matcher, run, options)
+    finish(run.stopped_by)
+
+
+def _write(blocks: "Blocks", matcher: "Matcher", run: "Run", options: Options) -> None:
+    """Write the blocks as they come, and draw them if a plot is wanted."""
+    from cpminer.solving.solutions import gather
+    from cpminer.writers import write_blocks
+    from cpminer.writers.matches import write_matches
+
+    def clear_of_progress(source: Any) -> "Blocks":
+        for block in source:
+            if options["output"] in (None, "-") and sys.stdout.isatty():
+                run.progress.clear()
+            yield block
+
+    held = gather(blocks) if options["plot"] else None
+    source = clear_of_progress(blocks if held is None else [held])
+    write = write_matches if options.get("matches") else write_blocks
+    write(source, matcher, options["output"], options["to"], options["measures"], options["label"])
+    if held is not None:
+        from cpminer import plot
+
+        plot.save(cm.Patterns(held, matcher, backend=run.name, stopped_by=run.stopped_by), options["plot"])
+
+
+@click.command()
+@task_arguments
+@running_options
+@click.option("--approximate", is_flag=True, help="Estimate by hashing; the bounds go to standard error.")
+@click.option("--epsilon", type=float, help="The estimate is within a factor 1 + epsilon...  [default: 0.5]")
+@click.option("--delta", type=float, help="...with probability 1 - delta.  [default: 0.2]")
+@_weight_option
+@_tilt_option
+@_seed_option
+def count(**options: Any) -> None:
+    """Print the number of patterns that meet the constraints."""
+    from cpminer.solving.run import Run
+    from cpminer.solving.solutions import count_solutions, statement_of
+
+    given = {
+        name: options[name] for name in ("epsilon", "delta", "weight", "tilt", "seed") if options[name] is not None
+    }
+    if options["approximate"]:
+        found = cm.estimate(build_task(options), label=options["label"], **given, **run_arguments(options))
+        click.echo(_rounded(found.value))
+        tell(f"between {_rounded(found.low)} and {_rounded(found.high)} with probability {found.confidence:g}")
+        return
+    if given:
+        raise click.UsageError(f"--{next(iter(given))} does nothing without --approximate")
+    with Run(build_task(options), **run_arguments(options)).interruptible() as run:
+        total = count_solutions(statement_of(run), run)
+    sys.set_int_max_str_digits(0)  # one long transaction has thousands of digits' worth of itemsets
+    click.echo(total)
+    finish(run.stopped_by)
+
+
+def _rounded(number: float) -> str:
+    return f"{number:.0f}" if number >= 100 else f"{number:.3g}"
+
+
+@click.command()
+@task_arguments
+@click.option(
+    "--backends", "--backend", multiple=True, metavar="A,B", help="Whom to compare.  [default: native,sat,asp]"
+)
+@shared.timeout_option
+@shared.jobs_option
+@shared.progress_option
+@plot_option
+def compare(**options: Any) -> None:
+    """Solve a task on several back ends, and check that they agree. The timeout holds for each."""
+    names = ",".join(options["backends"]).replace(" ", "") or "native,sat,asp"
+    settings = {"timeout": options["timeout"], "jobs": options["jobs"] or 1, "progress": options["progress"]}
+    comparison = cm.compare(build_task(options), names.split(","), **settings)
+    click.echo(repr(comparison))
+    if options["plot"]:
+        from cpminer import plot
+
+        plot.save(comparison, options["plot"])
+    if comparison.differences:
+        raise click.exceptions.Exit(shared.DISAGREEMENT)
+    causes = {run.patterns.stopped_by for run in comparison.runs}
+    finish(next((cause for cause in ("interrupt", "timeout") if cause in causes), None))
+
+
+@click.command()
+@task_arguments
+@click.option("-n", "--samples", type=click.IntRange(min=0), default=10, metavar="N", help="How many.  [default: 10]")
+@_weight_option
+@click.option("--method", type=click.Choice(["auto", "exact", "hashing"]), default="auto", help="How to draw.")
+@click.option("--kappa", type=float, default=0.9, help="The tolerance of hashing, in (0, 1).  [default: 0.9]")
+@_tilt_option
+@_seed_option
+@running_options
+@writing_options
+def sample(**options: Any) -> None:
+    """Draw patterns at random, in proportion to a weight."""
+    from cpminer.sampling.sampler import Sampler
+    from cpminer.solving.run import Run
+
+    with Run(build_task(options), **run_arguments(options)).interruptible() as run:
+        settings = (options[name] for name in ("method", "kappa", "seed", "tilt", "label"))
+        sampler = Sampler(run, options["samples"], options["weight"] or "uniform", *settings)
+        _write(sampler.blocks(), sampler.statement.problem.matcher, run, options)
+    report = f"{sampler.method} sampling on {run.name}, seed {sampler.seed}, total weight {sampler.total_weight:,.6g}"
+    if sampler.method == "hashing":
+        report += f" (estimated), error bound {sampler.error_bound:.4g}, {sampler.failed_cells} failed cells"
+    if not run.stopped_by:
+        tell(report)
+    finish(run.stopped_by)
+
+
+@click.command()
+@task_arguments
+@shared.backend_option
+@output_option
+@click.option("--xors", type=click.IntRange(min=0), default=0, metavar="N", help="Add N random XOR constraints.")
+@_seed_option
+def export(**options: Any) -> None:
+    """Write the task as DIMACS (--output FILE.cnf) or as a clingo program (--output FILE.lp)."""
+    path = options["output"] or "-"
+    cm.export(build_task(options), path, options["backend"], xors=options["xors"], seed=options["seed"])
+
+
+@click.command()
+def backends() -> None:
+    """List the back ends and variants, and what each encodes or leaves to a filter."""
+    from cpminer.capabilities import describe_backends
+
+    click.echo(describe_backends())

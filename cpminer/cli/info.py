@@ -1,0 +1,56 @@
+"""`cpminer info`: how a file was read, and what it holds."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from cpminer.cli.reading import read_with_notes, reading_options
+from cpminer.writers.text import printable, shorten, spell_symbol
+
+if TYPE_CHECKING:
+    from cpminer.model.data import Dataset
+
+_KINDS = ("itemsets", "sequences", "events")
+_SHOWN = 10
+_WIDEST = 60
+
+
+@click.command()
+@click.argument("arguments", nargs=-1, required=True, metavar="[itemsets|sequences|events] FILE")
+@reading_options
+def info(arguments: tuple[str, ...], **options: Any) -> None:
+    """Show how FILE is read, its sizes and its commonest symbols."""
+    *kinds, path = arguments
+    if len(kinds) > 1 or (kinds and kinds[0] not in _KINDS):
+        raise click.UsageError(f"expected one FILE, after at most one of {', '.join(_KINDS)}")
+    data, notes = read_with_notes(kinds[0] if kinds else None, path, options)
+    facts = {"file": path, "format": notes["format"], **notes, "read as": data.kind, **dict(_sizes(data))}
+    width = max(map(len, facts))
+    for name, value in facts.items():
+        click.echo(f"{name:<{width}}  {printable(value)}")
+    if data.labels is not None:
+        _show_commonest("labels", data.class_names, data.class_sizes, len(data))
+    _show_commonest("symbols", data.vocabulary, data.symbol_supports, len(data))
+
+
+def _sizes(data: "Dataset") -> Iterator[tuple[str, str]]:
+    lengths = data.offsets[1:] - data.offsets[:-1]
+    yield "records", f"{len(data):,}"
+    if empty := int((lengths == 0).sum()):
+        yield "empty records", f"{empty:,}"
+    if data.kind == "events":
+        yield "events", f"{data.record_events[-1]:,}"
+    yield "distinct symbols", f"{len(data.vocabulary):,}"
+    yield "total symbols", f"{len(data.symbols):,}"
+    if len(data):
+        yield "longest record", f"{lengths.max():,}"
+        yield "mean record", f"{lengths.mean():,.1f}"
+
+
+def _show_commonest(what: str, names: tuple[Any, ...], counts: Any, records: int) -> None:
+    if names:
+        click.echo(f"\ncommonest {what}, of {len(names):,}, by records")
+    for index in (-counts).argsort(kind="stable")[:_SHOWN]:
+        count, name = counts[index], shorten(spell_symbol(names[index]), _WIDEST)
+        click.echo(f"  {count:>{len(f'{records:,}')},}  {count / records:>6.1%}  {name}")

@@ -1,0 +1,91 @@
+"""The entry point: dispatches to a command, and turns each way of ending into an exit status."""
+
+import gc
+import os
+import sys
+import warnings
+from contextlib import suppress
+from typing import Any, NoReturn
+
+import click
+
+import cpminer as cm
+from cpminer.cli import commands
+from cpminer.cli.info import info
+from cpminer.cli.rules import rules
+from cpminer.cli.task import BAD_INPUT, INTERRUPTED, TIMED_OUT, tell
+
+_SECONDS_TO_WIND_DOWN = 0.3
+
+
+@click.group(
+    commands=[
+        commands.mine,
+        commands.count,
+        commands.compare,
+        commands.sample,
+        commands.export,
+        commands.backends,
+        info,
+        rules,
+    ],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
+)
+@click.version_option(cm.__version__, prog_name="cpminer")
+def cli() -> None:
+    """Constraint-based pattern mining on SAT, ASP and a native engine.
+
+    \b
+    cpminer mine sequences clicks.txt --min-support 5% --max-gap 2 --closed
+    cpminer compare itemsets baskets.txt --min-support 20
+
+    FILE may be - for standard input. Exit status: 0 done, 1 the back ends disagree, 2 bad usage or input,
+    3 timed out, 130 interrupted.
+    """
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", cm.MiningWarning)
+            warnings.showwarning = _show_warning
+            with cli.make_context("cpminer", sys.argv[1:] if arguments is None else arguments) as context:
+                cli.invoke(context)
+        sys.stdout.flush()
+    except click.exceptions.Exit as end:
+        return end.exit_code
+    except click.ClickException as error:
+        error.show()
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        tell("interrupted")
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has what it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except cm.IncompleteError as error:
+        tell(str(error))
+        return TIMED_OUT
+    except (cm.MiningError, OSError) as error:
+        tell(str(error))
+        return BAD_INPUT
+    except MemoryError:
+        tell("out of memory; raise the minimum support, or add constraints")
+        return BAD_INPUT
+    return 0
+
+
+def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
+    tell(f"warning: {message}")
+
+
+def main() -> NoReturn:
+    """Run the command and exit, without waiting for a worker that is stuck in a solver or the compiler."""
+    status = run()
+    schedules = sys.modules.get("cpminer.solving.schedule")
+    if schedules is not None and not schedules.wind_down(_SECONDS_TO_WIND_DOWN):
+        with suppress(OSError):
+            sys.stdout.flush()
+        os._exit(status)
+    gc.freeze()  # spares the exit a last collection over all of Numba's objects
+    sys.exit(status)

@@ -1,0 +1,45 @@
+"""The `rules` command."""
+
+from typing import Any
+
+import click
+
+import cpminer as cm
+from cpminer.cli.task import build_task, finish, run_arguments, running_options, task_arguments
+from cpminer.cli.writing import measure_option, output_option, plot_option, to_option
+
+
+@click.command()
+@task_arguments
+@click.option("--min-confidence", default="0.8", metavar="SHARE", help="As in 0.75 or 75%.  [default: 0.8]")
+@click.option("--min-lift", metavar="X", help="Above 1, the antecedent makes the consequent more likely.")
+@click.option("--max-consequent", type=click.IntRange(min=1), metavar="N", help="At most N symbols on the right.")
+@click.option("--sort-by", default="confidence", metavar="NAME", help="A measure.  [default: confidence]")
+@click.option("--limit", type=click.IntRange(min=0), metavar="N", help="Keep only the first N rules.")
+@running_options
+@output_option
+@to_option
+@measure_option("leverage, conviction or jaccard")
+@plot_option
+def rules(**options: Any) -> None:
+    """List the rules that split a pattern in two.
+
+    An itemset is divided in every way, and a sequence is cut into a prefix and the rest. The constraints
+    choose the patterns.
+    """
+    from cpminer.association.measures import measure_named
+
+    measures = (*options["measures"], options["sort_by"])
+    for name in measures:  # before the search
+        measure_named(name)
+    thresholds = {name: options[name] for name in ("min_confidence", "min_lift", "max_consequent")}
+    found = cm.rules(build_task(options), **thresholds, **run_arguments(options))
+    if options["sort_by"] != "confidence":
+        found = found.sorted(options["sort_by"])
+    if options["limit"] is not None and len(found) > options["limit"]:
+        found = found[: options["limit"]]
+        found.stopped_by = found.stopped_by or "limit"
+    found.write(options["output"], options["to"], measures)
+    if options["plot"] is not None:
+        found.plot(path=options["plot"])
+    finish(found.stopped_by)

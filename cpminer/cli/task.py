@@ -1,0 +1,81 @@
+"""What the commands share: stating a task, running it, and ending with the right status."""
+
+import sys
+from typing import Any
+
+import click
+
+import cpminer as cm
+from cpminer.cli.flags import Options, constraint_options, constraints_of
+from cpminer.cli.reading import read_dataset, reading_options
+
+KINDS = ("itemsets", "sequences", "events")
+DISAGREEMENT, BAD_INPUT, TIMED_OUT, INTERRUPTED = 1, 2, 3, 130
+
+timeout_option = click.option(
+    "--timeout", type=click.FloatRange(min=0), metavar="SECONDS", help="Stop then, and keep what was found."
+)
+jobs_option = click.option("--jobs", "-j", type=click.IntRange(min=1), metavar="N", help="The cores to use.")
+backend_option = click.option(
+    "--backend", default="auto", metavar="NAME[:VARIANT]", help="auto, native, sat or asp; see `cpminer backends`."
+)
+progress_option = click.option(
+    "--progress/--no-progress", default=None, help="Show a count and a rate.  [default: on a terminal]"
+)
+_scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+
+
+def task_arguments(command: Any) -> Any:
+    """Add KIND, FILE, and the flags for reading and for constraints."""
+    command = click.argument("file")(constraint_options(reading_options(command)))
+    return click.argument("kind", type=click.Choice(KINDS))(command)
+
+
+def running_options(command: Any) -> Any:
+    """Add the flags that `run_arguments` reads."""
+    return backend_option(timeout_option(jobs_option(_scheduler_option(progress_option(command)))))
+
+
+def build_task(options: dict[str, Any]) -> Any:
+    """The task that the arguments state. The flags are checked before the data is read."""
+    if options["against"] is not None and options["label"] is None:
+        options["label"] = "pos"
+    on_patterns, on_sets, k = constraints_of(options)
+    data = read_dataset(options["kind"], options["file"], options)
+    if options["against"] is not None:
+        data = data.against(read_dataset(options["kind"], options["against"], options))
+    task = cm.Task(data, *on_patterns)
+    return task if k is None else cm.PatternSets(task, k, *on_sets)
+
+
+def run_arguments(options: Options) -> dict[str, Any]:
+    """The keywords that `mine`, `count` and `sample` share."""
+    arguments = {name: options[name] for name in ("backend", "timeout", "jobs", "progress")}
+    if options["scheduler"] is not None:
+        arguments["executor"] = click.get_current_context().with_resource(_connect(options["scheduler"]))
+    return arguments
+
+
+def _connect(address: str) -> Any:
+    from cpminer.errors import import_extra
+
+    distributed = import_extra("distributed", "dask")
+    try:
+        return distributed.Client(address, timeout=5, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise cm.BackendError(f"no Dask scheduler answers at {address}: {error}") from None
+
+
+def tell(message: str) -> None:
+    """Write a message to standard error. It may quote users' symbols, which must not steer the terminal."""
+    from cpminer.writers.text import printable
+
+    print("\n".join(map(printable, f"cpminer: {message}".split("\n"))), file=sys.stderr)
+
+
+def finish(stopped_by: str | None) -> None:
+    """Say that the results are incomplete, if they are, and end with the status that goes with the cause."""
+    if stopped_by is not None:
+        cause = {"limit": "stopped at the limit", "timeout": "timed out", "interrupt": "interrupted"}[stopped_by]
+        tell(f"{cause}; the result is incomplete")
+        raise click.exceptions.Exit({"limit": 0, "timeout": TIMED_OUT, "interrupt": INTERRUPTED}[stopped_by])

@@ -1,0 +1,1 @@
+"""Adapters to other libraries: `cpminer.compat.mlxtend` and `cpminer.compat.sklearn`."""

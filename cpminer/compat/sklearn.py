@@ -1,0 +1,176 @@
+"""Patterns as features for scikit-learn."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+
+import cpminer
+from cpminer.association.ranks import without_repeats
+from cpminer.association.supports import uncounted
+from cpminer.errors import DataError, MiningWarning, TaskError, import_extra
+from cpminer.model.arrays import Array, offsets_of, row_sums
+from cpminer.model.block import Block, symbols_of
+from cpminer.model.constraints.base import Constraint
+from cpminer.model.constraints.cover import MinSupport
+from cpminer.model.constraints.embedding import (
+    MaxDelay,
+    MaxDuration,
+    MaxGap,
+    MaxSpan,
+    MinDelay,
+    MinGap,
+    WhereEmbedding,
+)
+from cpminer.model.data import Dataset, EventSequences, Sequences, Transactions
+from cpminer.model.matching import Matcher
+from cpminer.model.task import Task
+from cpminer.results import Patterns
+from cpminer.writers.text import spell
+
+import_extra("sklearn", "sklearn")
+
+from scipy import sparse  # noqa: E402
+from sklearn.base import BaseEstimator, TransformerMixin  # noqa: E402
+from sklearn.utils import check_random_state  # noqa: E402
+from sklearn.utils.validation import check_is_fitted  # noqa: E402
+
+__all__ = ["PatternFeatures"]
+
+_DATASETS = {"itemsets": Transactions, "sequences": Sequences, "events": EventSequences}
+_ON_EMBEDDINGS = (MinGap, MaxGap, MaxSpan, MinDelay, MaxDelay, MaxDuration, WhereEmbedding)
+_CELLS_AT_ONCE = 1 << 25
+
+
+class PatternFeatures(TransformerMixin, BaseEstimator):
+    """Mines or samples patterns in `fit`; `transform` gives a sparse 0/1 matrix with a column for each.
+
+    `X` is a list or Series of records of this `kind`, or a dataset. For itemsets it may also be a one-hot
+    array, sparse matrix or frame. `y` labels the records, for constraints such as
+    `cm.TopK(50, by="chi2")`. With `n_samples`, that many patterns are drawn by `weight`, and repeats dropped.
+    The patterns are kept in `patterns_`, in the order of the columns.
+    """
+
+    patterns_: Patterns
+
+    def __init__(
+        self,
+        min_support: float | str = 0.1,
+        constraints: Sequence[Constraint] = (),
+        *,
+        kind: str = "itemsets",
+        n_samples: int | None = None,
+        weight: Any = "support",
+        random_state: Any = None,
+        backend: str = "auto",
+        n_jobs: int | None = None,
+    ) -> None:
+        self.min_support = min_support
+        self.constraints = constraints
+        self.kind = kind
+        self.n_samples = n_samples
+        self.weight = weight
+        self.random_state = random_state
+        self.backend = backend
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Find the patterns of the training records."""
+        data = self._dataset(X)
+        if y is not None and np.ndim(y) == 1:
+            data = _labelled(data, y)
+        found = self._search(Task(data, MinSupport(self.min_support), *self._constraints()))
+        if not found.complete:  # only Ctrl-C can cause it, and it should end a whole grid search
+            raise KeyboardInterrupt
+        if not found:
+            warnings.warn("no pattern meets the constraints, so there are no features", MiningWarning, stacklevel=2)
+        different = without_repeats(found._block)
+        self.patterns_ = Patterns(different, found._matcher, backend=found.backend).sorted()
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """A CSR matrix [record, pattern] with a 1 where the record holds the pattern."""
+        check_is_fitted(self)
+        data = self._dataset(X)
+        task = Task(data, *(rule for rule in self._constraints() if isinstance(rule, _ON_EMBEDDINGS)))
+        block, possible = _translated(self.patterns_, data)
+        records, lengths = _covers(block, task._statement.problem.matcher)
+        counts = np.zeros(len(possible), np.int64)
+        counts[possible] = lengths
+        # SciPy picks 32-bit indices for this class wherever they fit, and many estimators take no others.
+        columns = sparse.csc_matrix((np.ones(len(records)), records, offsets_of(counts)), (len(data), len(possible)))
+        return columns.tocsr()
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """Each pattern as text, such as "{bread, milk}"."""
+        check_is_fitted(self)
+        return np.array(list(map(spell, self.patterns_)), object)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = tags.input_tags.string = tags.input_tags.allow_nan = True
+        return tags
+
+    def _constraints(self) -> Sequence[Constraint]:
+        return [self.constraints] if isinstance(self.constraints, Constraint) else self.constraints
+
+    def _search(self, task: Task) -> Patterns:
+        options: dict[str, Any] = {
+            "backend": self.backend,
+            "jobs": None if self.n_jobs and self.n_jobs < 0 else self.n_jobs,
+        }
+        if self.n_samples is None:
+            return cpminer.mine(task, progress=False, **options)
+        seed = int(check_random_state(self.random_state).randint(2**31 - 1))
+        return cpminer.sample(task, self.n_samples, weight=self.weight, seed=seed, progress=False, **options)
+
+    def _dataset(self, X: Any) -> Dataset:
+        if self.kind not in _DATASETS:
+            raise TaskError(f"kind must be one of {', '.join(_DATASETS)}, not {self.kind!r}")
+        if isinstance(X, Dataset):
+            if X.kind != self.kind:
+                raise DataError(f"{X!r} needs kind={X.kind!r}, not {self.kind!r}")
+            return X
+        is_matrix = sparse.issparse(X) or (isinstance(X, np.ndarray) and X.ndim == 2 and X.dtype.kind in "biuf")
+        if self.kind == "itemsets" and (is_matrix or hasattr(X, "columns")):
+            return cpminer.read_transactions(X, "onehot")
+        return _DATASETS[self.kind](X)
+
+
+def _labelled(data: Dataset, y: Any) -> Dataset:
+    labels = tuple(np.asarray(y).tolist())
+    if len(labels) != len(data):
+        raise DataError(f"there are {len(labels):,} labels for {len(data):,} records")
+    is_nested = data.kind == "events"
+    labelled = data._from_codes(
+        data.symbols,
+        data.vocabulary,
+        data.record_events if is_nested else data.offsets,
+        event_offsets=data.event_offsets if is_nested else None,
+        labels=labels,
+        ids=data.ids,
+    )
+    labelled.clock = data.clock
+    return labelled
+
+
+def _translated(patterns: Patterns, data: Dataset) -> tuple[Block, Array]:
+    """The patterns whose symbols all occur in other data, in its ids, and a mask of them."""
+    block = patterns._block
+    ids = np.array([data.symbol_ids.get(symbol, -1) for symbol in patterns.data.vocabulary], np.int32)
+    symbols = ids[symbols_of(block.tokens)]
+    possible = row_sums(symbols < 0, block.offsets) == 0
+    return uncounted(np.where(block.tokens < 0, ~symbols, symbols), block.offsets).take(possible), possible
+
+
+def _covers(block: Block, matcher: Matcher) -> tuple[Array, Array]:
+    """The records that hold each pattern, one pattern after another, and how many each has."""
+    records, lengths = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
+    step = max(1, _CELLS_AT_ONCE // max(1, len(matcher.data)))
+    for start in range(0, len(block), step):
+        words = matcher.covers(block.take(slice(start, start + step)))
+        bits = np.unpackbits(words.astype("<u8").view(np.uint8), axis=1, bitorder="little")
+        records.append(np.flatnonzero(bits.view(bool)) % bits.shape[1])
+        lengths.append(np.bitwise_count(words).sum(axis=1, dtype=np.int64))
+    return np.concatenate(records), np.concatenate(lengths)

@@ -1,0 +1,152 @@
+"""Charts of patterns, rules and comparisons."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cpminer.association.ranks import rank_patterns, representatives
+from cpminer.errors import import_extra
+from cpminer.model.arrays import Array
+from cpminer.model.quantities import whole
+from cpminer.plot.canvas import AS_TEXT, COLOURS, Axes, Figure, dress, new_figure, say_empty, whole_ticks
+from cpminer.writers.text import counted, printable, shorten, spell
+
+if TYPE_CHECKING:
+    from cpminer.association import Rules
+    from cpminer.results import Patterns
+
+_BARS = 15
+_WIDEST_LABEL = 56
+_SUPPORT_BINS = 30
+_MOST_DOTS = 20_000
+
+
+def top_patterns(patterns: "Patterns", n: int = _BARS, by: str = "support", label: Any = None) -> Figure:
+    """Bars for the `n` best patterns, by support or another measure."""
+    best, repeats = _best(patterns, whole(n, "the number of bars", 1), by, label)
+    figure = new_figure(8, 1.3 + 0.27 * max(4, len(best)))
+    _draw_bars(figure.subplots(), best, repeats, by, label)
+    return _titled(figure, patterns)
+
+
+def support_against_size(patterns: "Patterns") -> Figure:
+    """How many patterns there are of each size and support."""
+    figure = new_figure(6.5, 4.2)
+    _draw_sizes(figure.subplots(), patterns)
+    return _titled(figure, patterns)
+
+
+def overview(patterns: "Patterns") -> Figure:
+    """`top_patterns` beside `support_against_size`."""
+    figure = new_figure(11, 4.6)
+    left, right = figure.subplots(1, 2)
+    _draw_bars(left, *_best(patterns, _BARS, "support", None), "support", None)
+    _draw_sizes(right, patterns)
+    return _titled(figure, patterns)
+
+
+def _titled(figure: Figure, result: "Patterns | Rules") -> Figure:
+    data = counted(len(result._matcher.data), "record")
+    figure.suptitle(f"{counted(len(result), result._noun)} in {data}{result._shortfall()}", fontweight="bold")
+    return figure
+
+
+def _best(patterns: "Patterns", n: int, by: str, label: Any) -> tuple["Patterns", Array]:
+    """The best different patterns, and how often each occurs: a sample can repeat one."""
+    values = patterns.measure(by, label)
+    ranks = rank_patterns(patterns._block)
+    different = representatives(ranks)
+    if len(different) > n:  # spare the full sort
+        different = different[values[different] >= np.partition(values[different], -n)[-n]]
+    block = patterns._block.take(different)
+    rows = different[block.order(values[different], patterns._matcher.sizes(block))[:n]]
+    return patterns[rows], np.bincount(ranks)[ranks[rows]]
+
+
+def _draw_bars(axes: Axes, best: "Patterns", repeats: Array, by: str, label: Any) -> None:
+    measure = by if label is None else f"{by} of {printable(str(label))}"
+    dress(axes, f"Top patterns by {by}", measure)
+    if not best:
+        say_empty(axes, "no patterns")
+        return
+    values = best.measure(by, label)
+    longest = np.abs(values[np.isfinite(values)]).max(initial=0) or 1
+    bars = axes.barh(range(len(best)), np.minimum(values, 1.1 * longest), color=COLOURS[0])  # growth can be infinite
+    notes = [
+        (f"{value:,}" if isinstance(value, int) else f"{value:.3g}") + (f" (drawn {times} times)" if times > 1 else "")
+        for value, times in zip(values.tolist(), repeats.tolist(), strict=True)
+    ]
+    axes.bar_label(bars, notes, padding=3, fontsize=8)
+    axes.set_yticks(range(len(best)), [shorten(spell(p), _WIDEST_LABEL) for p in best], fontsize=9, **AS_TEXT)
+    axes.set_ylim(max(4, len(best)) - 0.4, -0.6)
+    axes.margins(x=0.4 if repeats.max() > 1 else 0.1)
+    axes.tick_params(axis="y", length=0)
+    if values.dtype.kind == "i":
+        whole_ticks(axes.xaxis)
+
+
+def _draw_sizes(axes: Axes, patterns: "Patterns") -> None:
+    dress(axes, "Support against size", "size", "support")
+    if not patterns:
+        say_empty(axes, "no patterns")
+        return
+    sizes, supports = patterns.measure("size"), patterns.supports
+    counts, across, up = np.histogram2d(sizes, supports, [_edges(sizes, 200), _edges(supports, _SUPPORT_BINS)])
+    scale = import_extra("matplotlib.colors", "plot").LogNorm(1, max(10, counts.max()))
+    cells = axes.pcolormesh(across, up, np.ma.masked_equal(counts.T, 0), norm=scale, cmap=_shades())
+    ticks = import_extra("matplotlib.ticker", "plot").LogLocator(subs=(1, 2, 5) if counts.max() < 1000 else (1,))
+    axes.figure.colorbar(cells, ax=axes, label="patterns", ticks=ticks, format="{x:,.0f}").minorticks_off()
+    whole_ticks(axes.xaxis, axes.yaxis)
+
+
+def _shades() -> Any:
+    """From pale to dark. The palest still shows against white."""
+    colours = import_extra("matplotlib.colors", "plot")
+    return colours.LinearSegmentedColormap.from_list("shades", ["#bcd7ee", COLOURS[0], "#0b1f3a"])
+
+
+def _edges(values: Array, most: int) -> Array:
+    """The edges of at most `most` bins, each as many whole numbers wide as the next."""
+    low, high = int(values.min()), int(values.max())
+    width = (high - low) // most + 1
+    return np.arange(low, high + width + 1, width) - 0.5
+
+
+def confidence_against_support(rules: "Rules") -> Figure:
+    """A dot for each rule, coloured by lift. Of a great many rules, an even spread over the lifts is drawn."""
+    figure = new_figure(6.5, 4.2)
+    axes = figure.subplots()
+    step = len(rules) // _MOST_DOTS + 1
+    shown = rules[np.argsort(rules.measure("lift"))[::-step][::-1]]
+    dress(axes, "Confidence against support" + (f", one rule in {step}" if step > 1 else ""), "support", "confidence")
+    if rules:
+        support, confidence, lift = map(shown.measure, ("support", "confidence", "lift"))
+        dots = axes.scatter(support, confidence, c=lift, s=16, cmap=_shades(), linewidths=0, rasterized=True)
+        figure.colorbar(dots, ax=axes, label="lift")
+        whole_ticks(axes.xaxis)
+    else:
+        say_empty(axes, "no rules")
+    return _titled(figure, rules)
+
+
+def comparison_times(comparison: Any) -> Figure:
+    """The seconds that each back end of `cm.compare` spent on encoding and on solving."""
+    runs = list(comparison.runs)
+    figure = new_figure(7.5, 1.6 + 0.45 * len(runs))
+    axes = figure.subplots()
+    dress(axes, "Time by back end", "seconds")
+    rows = range(len(runs))
+    encoding = [run.encode_seconds for run in runs]
+    axes.barh(rows, encoding, 0.65, color=COLOURS[1], label="encoding")
+    bars = axes.barh(rows, [run.solve_seconds for run in runs], 0.65, encoding, color=COLOURS[0], label="solving")
+    notes = [
+        f"{run.encode_seconds + run.solve_seconds:.3g} s, {counted(len(run.patterns), 'pattern')}"
+        + run.patterns._shortfall().replace(" ", "\n", 1)
+        for run in runs
+    ]
+    axes.bar_label(bars, notes, padding=4, fontsize=9)
+    axes.set_yticks(rows, [printable(run.backend) for run in runs], **AS_TEXT)
+    axes.invert_yaxis()
+    axes.set_xlim(0, 1.45 * max((run.encode_seconds + run.solve_seconds for run in runs), default=0) or 1)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
+    return figure
