@@ -1,0 +1,40 @@
+import os
+import signal
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+pytest.register_assert_rewrite("tests.support")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ctrl_c():
+    """A shell's background job inherits an ignored SIGINT, and would pass that on to the commands under test."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """The folder with `data/` and `known-answers.csv`."""
+    folder = os.environ.get("CPMINER_REFERENCE")
+    if not folder:
+        pytest.skip("CPMINER_REFERENCE is not set")
+    return Path(folder).resolve()
+
+
+@pytest.fixture
+def plain(tmp_path, monkeypatch):
+    """The name of a back end that another package adds through an entry point."""
+    package = tmp_path / "plain-1.0.dist-info"
+    package.mkdir()
+    (package / "METADATA").write_text("Metadata-Version: 2.1\nName: plain\nVersion: 1.0\n")
+    (package / "entry_points.txt").write_text("[cpminer.backends]\nplain = tests.support.plain_backend:PlainBackend\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    return "plain"

@@ -1,0 +1,56 @@
+"""Real data against an independent miner's counts, through the command."""
+
+import csv
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+from cpminer.cli.main import run
+
+
+def rows():
+    folder = os.environ.get("CPMINER_REFERENCE")
+    if not folder:
+        return [pytest.param(None, None, marks=pytest.mark.skip("CPMINER_REFERENCE is not set"))]
+    with (Path(folder) / "known-answers.csv").open() as file:
+        return [
+            pytest.param(row, backend, id=f"{backend} {Path(row['file']).name} {row['flags']}")
+            for row in csv.DictReader(file)
+            for backend in backends_for(row)
+        ]
+
+
+def backends_for(row):
+    name = Path(row["file"]).name
+    if row["kind"] == "itemsets":
+        return ["native", "native:matrix", *(["sat", "asp"] if name.startswith(("vote", "mushroom", "chess")) else [])]
+    is_small = int(row["patterns"]) <= 1000 and name.startswith(("unix-users-pos", "iprg-neg", "jmlr"))
+    return ["native", *(["sat", "asp"] if is_small else [])]
+
+
+@pytest.mark.parametrize("row, backend", rows())
+def test_the_count_and_the_sum_of_supports(row, backend, reference, capsys):
+    path = str(reference / "data" / row["file"])
+    assert run(["mine", row["kind"], path, *row["flags"].split(), "--backend", backend, "--to", "jsonl"]) == 0
+    found = [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+    assert len({tuple(line["pattern"]) for line in found}) == len(found) == int(row["patterns"])
+    assert sum(line["support"] for line in found) == int(row["support_sum"])
+
+
+@pytest.mark.parametrize(
+    "arguments, count",
+    [
+        ("sequences sequences/fifa.txt.gz --min-support 10%", 40_642),
+        ("itemsets itemsets/connect.dat.gz --min-support 12026", 9_158_068_637),
+        *(
+            (f"events formats/context-prefixspan.txt --min-support 2 --backend {name}", 53)
+            for name in ("native", "sat", "asp")
+        ),
+    ],
+)
+def test_counts(arguments, count, reference, capsys, monkeypatch):
+    monkeypatch.chdir(reference / "data")
+    assert run(["count", *arguments.split()]) == 0
+    assert capsys.readouterr().out == f"{count}\n"

@@ -1,0 +1,148 @@
+"""Inputs too large for brute force: wide alphabets, long records, and searches that end only if they prune."""
+
+import random
+from itertools import pairwise
+
+import pytest
+
+import cpminer as cm
+from cpminer.backends.interface import Control, Rest
+from cpminer.model.conditions import Closure, Freeness, Maximality
+from cpminer.model.measures import Floor
+from cpminer_native.sequences.projections import last_positions
+from cpminer_native.sequences.propagators import bide
+from tests.support.contract import as_dict, drain, plan_of, rows
+
+
+def mined(data, *constraints, backend="native"):
+    return as_dict(cm.mine(cm.Task(data, *constraints), backend, jobs=1))
+
+
+def nodes(data, *constraints):
+    control = Control()
+    list(plan_of(cm.Task(data, *constraints), "native").search.solve(None, control))
+    return control.statistics["nodes"]
+
+
+@pytest.fixture(scope="module")
+def wide():
+    """Some nodes have more than 64 choices, and some symbols recur only after more than 64 places."""
+    rng = random.Random(1)
+    weights = [1 / (rank + 10) for rank in range(150)]
+    return cm.Sequences([rng.choices(range(150), weights, k=rng.choice([5, 20, 20, 130])) for _ in range(120)])
+
+
+@pytest.fixture(scope="module")
+def dense():
+    rng = random.Random(2)
+    return cm.Sequences([rng.choices("abcde", [5, 4, 3, 2, 1], k=rng.randint(4, 14)) for _ in range(14)])
+
+
+@pytest.mark.parametrize("variant", ["ppic", "ppdc", "mixed", "global"])
+def test_the_papers_agree_with_the_default_on_a_wide_alphabet(wide, variant):
+    expected = mined(wide, cm.MinSupport(14))
+    assert sum(len(symbols) == 2 and symbols[0] == 0 for symbols in expected) > 64
+    assert mined(wide, cm.MinSupport(14), backend=f"native:{variant}") == expected
+
+
+def test_windows_agree_with_the_sub_search(wide):
+    constraints = (cm.MinSupport(3), cm.MinGap(1), cm.MaxGap(5), cm.MaxSpan(9))
+    expected = mined(wide, *constraints, backend="native:decomposed")
+    assert max(map(len, expected)) > 2
+    assert mined(wide, *constraints) == expected
+
+
+def test_ppic_without_the_dense_map(dense, monkeypatch):
+    monkeypatch.setattr(last_positions, "_SMALL_MAP", 0)
+    monkeypatch.setattr(last_positions, "_MAP_CELLS_PER_POSITION", 0)
+    assert mined(dense, cm.MinSupport(2), backend="native:ppic") == mined(dense, cm.MinSupport(2))
+
+
+@pytest.mark.parametrize("tallies", [1, 1 << 20], ids=["batched slots", "all slots"])
+@pytest.mark.parametrize(
+    ("constraint", "condition"), [(cm.Closed(), Closure()), (cm.Maximal(), Maximality(4)), (cm.Free(), Freeness())]
+)
+def test_condensed_patterns_match_their_definition(dense, monkeypatch, tallies, constraint, condition):
+    monkeypatch.setattr(bide, "_MOST_TALLIES", tallies)
+    plan = plan_of(cm.Task(dense, cm.MinSupport(4)), "native")
+    expected = [row for row in rows(drain(plan.search)) if condition.accepts(*row, plan.problem.matcher)]
+    assert rows(drain(plan_of(cm.Task(dense, cm.MinSupport(4), constraint), "native").search)) == expected
+
+
+@pytest.mark.parametrize("variant", ["delivery", "ppic", "ppdc", "global"])
+def test_one_long_run(variant):
+    assert cm.count(cm.Task(cm.Sequences(["a" * 5000])), f"native:{variant}") == 5000
+
+
+def test_the_stacks_grow():
+    assert len(mined(cm.Sequences(["a" * 300]), cm.MaxGap(1))) == 300
+    assert mined(cm.Sequences([range(200)] * 2), cm.Closed()) == {tuple(range(200)): 2}
+
+
+def test_pruning_escapes_exponential_spaces():
+    line, event = tuple(range(70)), (tuple(range(70)),)
+    assert mined(cm.Sequences([line]), cm.Maximal()) == {line: 1}
+    assert mined(cm.EventSequences([event * 2]), cm.Closed()) == {event * 2: 1}
+    assert len(mined(cm.Sequences([line, ()]), cm.Free(), cm.MaxSize(2))) == 70
+    assert len(mined(cm.Sequences([line, ()]), cm.Free())) == 70
+    assert len(mined(cm.EventSequences([event, ()]), cm.Free())) == 70
+    assert len(mined(cm.Sequences([line]), cm.MinSize(69))) == 71
+
+
+@pytest.mark.parametrize("constraint", [cm.Regex("a b* c"), cm.Contains("e", 2), cm.MaxSize(1) | cm.Regex("e .*")])
+def test_formulas_prune(dense, constraint):
+    assert 2 * nodes(dense, cm.MinSupport(2), constraint) < nodes(dense, cm.MinSupport(2))
+
+
+@pytest.mark.parametrize("constraints", [(), (cm.MaxGap(3),), (cm.Closed(),), (cm.Contains("b") & cm.MinSize(3),)])
+def test_sharing_again_and_again_keeps_the_order(dense, constraints):
+    search = plan_of(cm.Task(dense, cm.MinSupport(2), *constraints), "native").search
+    assert isinstance(list(search.solve(None, Control(sharing=True)))[-1], Rest)
+    listed = rows(drain(search))
+    assert rows(drain(search, sharing=True)) == listed
+    parts = list(search.solve(None, Control(sharing=True)))[-1].parts
+    late = [row for part in parts for row in rows(search.solve(part, Control(floor=Floor(9))))]
+    everything = [row for part in parts for row in rows(search.solve(part, Control()))]
+    assert late == [(tokens, support) for tokens, support in everything if support >= 9]
+
+
+def test_a_floor_that_rises_is_heard():
+    control = Control()
+    found = plan_of(cm.Task(cm.Sequences([range(60), [0]])), "native").search.solve(None, control)
+    assert len(next(found))
+    control.floor = Floor(2)
+    assert not rows(found)
+
+
+@pytest.mark.parametrize("variant", ["delivery", "ppic", "ppdc", "mixed", "global", "decomposed", "global-no-pf"])
+def test_a_propagator_steers_the_search(dense, variant):
+    seen = []
+
+    def propagate(node):
+        seen.append((node.symbols, node.support))
+        node.remove(node.symbols[-1])
+        if node.symbols[-1] == "a":
+            node.reject()
+        if node.symbols[-1] == "d":
+            node.fail()
+
+    frequent = mined(dense, cm.MinSupport(2), cm.MaxGap(2))
+    reached = {s: n for s, n in frequent.items() if "d" not in s[:-1] and all(x != y for x, y in pairwise(s))}
+    found = mined(dense, cm.MinSupport(2), cm.MaxGap(2), cm.Propagator(propagate), backend=f"native:{variant}")
+    assert sorted(seen) == sorted(reached.items())
+    assert found == {symbols: support for symbols, support in reached.items() if symbols[-1] not in "ad"}
+
+
+def test_a_propagator_sees_the_frequent_extensions():
+    candidates = {}
+    watch = cm.Propagator(lambda node: candidates.update({"".join(node.symbols): set(node.candidates)}))
+    mined(cm.Sequences(["abc", "acb"]), cm.MinSupport(2), watch)
+    assert candidates == {"a": {"b", "c"}, "b": set(), "c": set(), "ab": set(), "ac": set()}
+
+
+def test_a_predicate_sees_every_embedding():
+    seen = []
+    task = cm.Task(cm.Sequences(["aaaaaa"]), cm.WhereEmbedding(lambda match: seen.append(match.positions)))
+    assert plan_of(task, "native").variant == "decomposed"
+    assert len(cm.mine(task, "native", jobs=1)) == 0
+    assert len(seen) == len(set(seen)) == 2**6 - 1

@@ -1,0 +1,70 @@
+from itertools import pairwise
+
+import pytest
+
+import cpminer as cm
+from tests.support.pieces import check_custom, cut_finely
+
+BASKETS = cm.Transactions(["abcde", "acdf", "bef"])
+
+
+@pytest.fixture(params=["whole", "split"], autouse=True)
+def splitting(request, monkeypatch):
+    if request.param == "split":
+        cut_finely(monkeypatch)
+
+
+def test_clauses_over_items():
+    clauses = cm.Clauses(lambda v: [[-v.has("a"), v.has("e")], [v.has("b"), v.has("f")]])
+    check_custom(BASKETS, clauses, lambda p: ("a" not in p or "e" in p) and ("b" in p or "f" in p), "sat")
+
+
+def test_helper_variables_repeat_no_pattern():
+    def either(v):
+        first, second = v.new(), v.new()
+        return [[first, second], [-first, v.has("a")], [-second, v.has("c")]]
+
+    check_custom(BASKETS, cm.Clauses(either), lambda p: "a" in p or "c" in p, "sat:cryptominisat")
+
+
+def test_clauses_see_the_whole_sequence():
+    def clauses(v):
+        yield [v.at(4, "c"), v.at(0, "b")]
+        yield from ([-v.at(p, s), -v.at(p + 1, s)] for p in range(v.max_size) for s in v.symbols)
+
+    def predicate(p):
+        return (p[4:5] == ("c",) or p[0] == "b") and all(a != b for a, b in pairwise(p))
+
+    check_custom(cm.Sequences(["ababccb", "bca"]), cm.Clauses(clauses), predicate, "sat")
+
+
+def test_positions_in_event_sequences_are_elements():
+    data = cm.EventSequences([["ab", "abc", "bc"], ["c", "ab"]])
+    clauses = cm.Clauses(lambda v: [[v.at(1, "c")], [-v.at(2, "b")], [v.has("a")]])
+
+    def predicate(p):
+        first, second, third, *_ = (*p, (), ())
+        return "c" in second and "b" not in third and "a" in first + second + third
+
+    check_custom(data, clauses, predicate, "sat")
+
+
+def test_an_absent_symbol_is_false_and_earns_a_warning():
+    with pytest.warns(cm.MiningWarning, match="'z' does not occur"):
+        assert cm.count(cm.Task(BASKETS, cm.Clauses(lambda v: [[v.has("z")]])), jobs=1) == 0
+
+
+@pytest.mark.parametrize(
+    "function, message",
+    [
+        (lambda v: None, "must return a list"),
+        (lambda v: [v.has("a")], "a clause must be a list"),
+        (lambda v: [[9999]], "9999 is no literal"),
+        (lambda v: [[not v.has("a")]], "False is no literal"),
+        (lambda v: [[v.at(0, "a")]], "no positions"),
+        (lambda v: [[v.at(-1, "a")]], "whole number"),
+    ],
+)
+def test_bad_clauses_are_refused(function, message):
+    with pytest.raises(cm.TaskError, match=message):
+        cm.count(cm.Task(BASKETS, cm.Clauses(function)), jobs=1)

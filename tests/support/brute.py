@@ -1,0 +1,230 @@
+"""The meaning of every constraint, by exhaustive search over the user's own records.
+
+It reads only the public fields of the constraints, and shares no code with the package.
+"""
+
+import math
+import re
+from collections import Counter, defaultdict
+from fractions import Fraction
+from itertools import chain, combinations, pairwise, product
+from types import SimpleNamespace
+
+import cpminer as cm
+
+
+def brute_force(task, times=None):
+    """{symbols: support} of all solutions. `times` are the records' timestamps, if the task reads them."""
+    return {symbols: len(cover) for symbols, cover in solutions(task, times).items()}
+
+
+def solutions(task, times=None):
+    """{symbols: cover} of all solutions, best first if the task ranks them."""
+    if isinstance(task, cm.PatternSets):
+        return _pattern_sets(task, times)
+    world = World(task, times)
+    kept = [p for p in world.covers if p and world.admits(p)]
+    condensed = [c for c in task.constraints if isinstance(c, cm.Closed | cm.Maximal | cm.Free)]
+    kept = [p for p in kept if not any(world.loses(p, c, world.covers) for c in condensed if c.among == "all")]
+    runs_users_code = "Where(" in repr(task.constraints)
+    rivals = kept + ([()] if not runs_users_code and len(task.data) and world.admits(()) else [])
+    if () in rivals and any(world.loses((), c, world.covers) for c in condensed if c.among == "all" and world.monotone):
+        rivals.remove(())
+    kept = [p for p in kept if not any(world.loses(p, c, rivals) for c in condensed if c.among == "solutions")]
+    rows = [_row(world.spell(p), world.covers[p], _size(p), len(world.covers[p]) * _size(p)) for p in kept]
+    return _select(rows, task)
+
+
+def _row(symbols, cover, size, area, order=None):
+    return SimpleNamespace(
+        symbols=symbols, cover=cover, size=size, area=area, order=order or symbols, support=len(cover)
+    )
+
+
+def _size(pattern):
+    return sum(map(len, pattern))
+
+
+def _subsets(items):
+    return [subset for size in range(1, len(items) + 1) for subset in combinations(sorted(items), size)]
+
+
+def _count(share, records, rounding):
+    if isinstance(share, int):
+        return share
+    return rounding((Fraction(share[:-1]) / 100 if isinstance(share, str) else Fraction(str(share))) * records)
+
+
+class World:
+    """Every pattern that occurs, as a tuple of elements, with its cover."""
+
+    def __init__(self, task, times):
+        self.task, self.data, self.times = task, task.data, times
+        self.covers = defaultdict(set, {(): set(range(len(self.data)))})
+        for number, record in enumerate(self.data):
+            events = {"itemsets": [record], "sequences": [(s,) for s in record], "events": record}[self.data.kind]
+            for positions in _subsets(range(len(events))):
+                if all(self._embeds(c, number, positions) for c in task.constraints):
+                    for pattern in product(*(_subsets(events[position]) for position in positions)):
+                        self.covers[pattern].add(number)
+        self.covers = dict(self.covers)
+        minimums = [c.support for c in task.constraints if isinstance(c, cm.MinSupport)]
+        self.min_support = max([1] + [_count(share, len(self.data), math.ceil) for share in minimums])
+        self.monotone = not any(isinstance(c, cm.MaxGap | cm.MaxDelay | cm.WhereEmbedding) for c in task.constraints)
+
+    def _embeds(self, c, number, positions):
+        gaps = [b - a - 1 for a, b in pairwise(positions)]
+        stamps = [Fraction(str(self.times[number][p])) for p in positions] if self.times else []
+        delays = [b - a for a, b in pairwise(stamps)]
+        match c:
+            case cm.MinGap():
+                return all(gap >= c.gap for gap in gaps)
+            case cm.MaxGap():
+                return all(gap <= c.gap for gap in gaps)
+            case cm.MaxSpan():
+                return positions[-1] - positions[0] + 1 <= c.span
+            case cm.MinDelay():
+                return all(delay >= Fraction(str(c.time)) for delay in delays)
+            case cm.MaxDelay():
+                return all(delay <= Fraction(str(c.time)) for delay in delays)
+            case cm.MaxDuration():
+                return stamps[-1] - stamps[0] <= Fraction(str(c.time))
+            case cm.WhereEmbedding():
+                return c.predicate(SimpleNamespace(id=number, record=self.data[number], positions=positions))
+        return True
+
+    def spell(self, pattern):
+        return pattern if self.data.kind == "events" else tuple(chain.from_iterable(pattern))
+
+    def admits(self, pattern):
+        cover = self.covers[pattern]
+        row = _row(self.spell(pattern), cover, _size(pattern), len(cover) * _size(pattern))
+        flat = list(chain.from_iterable(pattern))
+        return len(cover) >= self.min_support and all(
+            _cover_holds(c, row, self.data) and self._holds(c, flat, row) for c in self.task.constraints
+        )
+
+    def _holds(self, c, flat, row):
+        match c:
+            case cm.MinSize():
+                return len(flat) >= c.size
+            case cm.MaxSize():
+                return len(flat) <= c.size
+            case cm.Contains():
+                return c.at_least <= flat.count(c.symbol) <= (math.inf if c.at_most is None else c.at_most)
+            case cm.Excludes():
+                return c.symbol not in flat
+            case cm.MinCost() | cm.MaxCost():
+                slack = sum(Fraction(str(c.costs.get(s, 0))) for s in flat) - Fraction(str(c.total))
+                return slack >= 0 if isinstance(c, cm.MinCost) else slack <= 0
+            case cm.Regex():
+                return re.fullmatch(c.expression.replace(" ", ""), "".join(flat)) is not None
+            case cm.Where():
+                return bool(c.predicate(row))
+            case cm.DeltaClosed():
+                outside = Counter(s for number in row.cover for s in self.data[number] if s not in flat)
+                return all(count < (1 - Fraction(str(c.delta))) * row.support for count in outside.values())
+            case cm.ConnectedClosed():
+                shared = set.intersection(*(set(self.data[number]) for number in row.cover))
+                return _component(flat[:1], shared, c.graph) == set(flat)
+            case cm.Connected():
+                return _component(flat[:1], set(flat), c.graph) == set(flat)
+        results = [self._holds(part, flat, row) for part in getattr(c, "parts", ())]
+        return {"&": all(results), "|": any(results), "~": not any(results), None: True}[getattr(c, "operator", None)]
+
+    def loses(self, pattern, c, rivals):
+        cover = self.covers[pattern]
+        if isinstance(c, cm.Maximal):
+            return any(len(self.covers[r]) >= self.min_support and _inside(pattern, r) for r in rivals)
+        pairs = ((pattern, r) if isinstance(c, cm.Closed) else (r, pattern) for r in rivals if self.covers[r] == cover)
+        return any(_inside(*pair) for pair in pairs)
+
+
+def _inside(short, long):
+    rest = iter(long)
+    return _size(short) < _size(long) and all(any(set(element) <= set(other) for other in rest) for element in short)
+
+
+def _component(start, nodes, edges):
+    reached = set(start)
+    for _ in nodes:
+        reached |= {b for edge in edges for a, b in (edge, edge[::-1]) if a in reached and b in nodes}
+    return reached
+
+
+def _cover_holds(c, row, data):
+    match c:
+        case cm.MaxSupport():
+            return row.support <= _count(c.support, len(data), math.floor)
+        case cm.MinRatio():
+            positives = sum(data.labels[number] == c.label for number in row.cover)
+            return positives >= Fraction(str(c.ratio)) * (row.support - positives)
+        case cm.MinScore():
+            return score(c.measure, c.label, row, data) >= c.score
+    return True
+
+
+def score(measure, label, row, data):
+    """A measure by its textbook formula."""
+    if measure in ("support", "size", "area"):
+        return getattr(row, measure)
+    inside = Counter(data.labels[number] for number in row.cover)
+    if measure == "purity":
+        return round(max(inside.values()) / row.support, 9)
+    label = data.labels[0] if label is None else label
+    total, positives = len(data), data.labels.count(label)
+    p, n, negatives = inside[label], row.support - inside[label], total - positives
+    if measure == "growth":
+        return (math.inf if p else 0) if n == 0 else round((p / positives) / (n / negatives), 9)
+    if measure == "wracc":
+        return round(row.support / total * (p / row.support - positives / total), 9)
+    table = [(p, n), (positives - p, negatives - n)]
+    if measure == "chi2":
+        cells = [
+            (seen, sum(side) * size / total)
+            for side in table
+            for seen, size in zip(side, (positives, negatives), strict=True)
+        ]
+        return round(sum((seen - expected) ** 2 / expected for seen, expected in cells if expected), 9)
+    return round(_entropy((positives, negatives)) - sum(sum(side) / total * _entropy(side) for side in table), 9)
+
+
+def _entropy(counts):
+    return -sum(count / sum(counts) * math.log2(count / sum(counts)) for count in counts if count)
+
+
+def _select(rows, task):
+    for c in task.constraints:
+        if isinstance(c, cm.Skyline):
+            points = [tuple(score(measure, c.label, row, task.data) for measure in c.measures) for row in rows]
+            beaten = {p for p in set(points) for q in set(points) if p != q and all(map(lambda a, b: a <= b, p, q))}
+            rows = [row for row, point in zip(rows, points, strict=True) if point not in beaten]
+    for c in task.constraints:
+        if isinstance(c, cm.TopK):
+            rows = sorted(rows, key=lambda row: (-score(c.by, c.label, row, task.data), row.size, row.order))[: c.k]
+    return {row.symbols: row.cover for row in rows}
+
+
+def _pattern_sets(task, times):
+    covers, data = solutions(task.task, times), task.data
+
+    def flat(symbols):
+        return list(chain.from_iterable(symbols)) if data.kind == "events" else symbols
+
+    members = sorted(covers, key=lambda symbols: (-len(covers[symbols]), len(flat(symbols)), symbols))
+    rows = []
+    for numbers in combinations(range(len(members)), task.k):
+        chosen = tuple(members[number] for number in numbers)
+        size, area = sum(len(flat(m)) for m in chosen), sum(len(flat(m)) * len(covers[m]) for m in chosen)
+        row = _row(chosen, set().union(*(covers[m] for m in chosen)), size, area, numbers)
+        pairs = list(combinations(chosen, 2))
+        if all(
+            _cover_holds(c, row, data)
+            and not (isinstance(c, cm.MinCovered) and row.support < _count(c.support, len(data), math.ceil))
+            and not (isinstance(c, cm.NoOverlap) and c.items and any(set(flat(a)) & set(flat(b)) for a, b in pairs))
+            and not (isinstance(c, cm.NoOverlap) and c.records and any(covers[a] & covers[b] for a, b in pairs))
+            and not (isinstance(c, cm.Where) and not c.predicate(row))
+            for c in task.constraints
+        ):
+            rows.append(row)
+    return _select(rows, task)

@@ -1,0 +1,154 @@
+"""Seeded random tasks, small enough for brute force."""
+
+import random
+import warnings
+from functools import cache
+from itertools import accumulate, combinations
+from typing import NamedTuple
+
+import cpminer as cm
+from tests.support.brute import brute_force
+
+MEASURES = ["support", "size", "area", "purity", "growth", "wracc", "chi2", "information_gain"]
+GROUPS = ("pattern", "cover", "embedding", "condensed", "selection", "python")
+
+
+class Case(NamedTuple):
+    task: object
+    expected: dict
+    times: list | None
+
+    def __repr__(self):
+        data = self.task.data
+        return f"{self.task} on {list(data)}, labels={data.labels}, times={self.times}"
+
+
+@cache
+def random_case(kind, seed, groups=GROUPS):
+    """A task on "itemsets", "sequences", "events" or "sets", with constraints from these groups.
+
+    Most draws that have no solution are drawn again, since they test little.
+    """
+    rng = random.Random(f"{kind} {seed}")
+    while True:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", cm.MiningWarning)
+            task, times = _set_task(rng, groups) if kind == "sets" else _task(rng, kind, groups)
+        expected = brute_force(task, times)
+        if len(expected) > 1 or rng.random() < 0.15:
+            return Case(task, expected, times)
+
+
+def random_data(rng, kind):
+    """A labelled dataset, and its timestamps."""
+    alphabet = "abcdefg"[: rng.randint(4, 7) if kind == "itemsets" else rng.randint(2, 4)]
+    count = rng.randint(3, 10 if kind == "itemsets" else 7)
+    if kind == "itemsets":
+        rates = [rng.choice([0.2, 0.5, 0.7, 0.9, 1]) for _ in alphabet]
+        records = [[s for s, rate in zip(alphabet, rates, strict=True) if rng.random() < rate] for _ in range(count)]
+    elif kind == "sequences":
+        records = [rng.choices(alphabet + "z", [4] * len(alphabet) + [1], k=rng.randint(0, 7)) for _ in range(count)]
+    else:
+        records = [[rng.choices(alphabet, k=rng.randint(1, 3)) for _ in range(rng.randint(0, 4))] for _ in range(count)]
+    records += rng.choices(records, k=rng.randint(0, 2))
+    labels = ["+", "-", *rng.choices(rng.choice(["+-", "+-o"]), k=len(records) - 2)]
+    if kind == "itemsets":
+        return cm.Transactions(records, labels), None
+    times = [list(accumulate(rng.choices([0, 1, 1, 2, 3.5], k=len(record)))) for record in records]
+    return (cm.Sequences if kind == "sequences" else cm.EventSequences)(records, labels, times=times), times
+
+
+def _task(rng, kind, groups):
+    data, times = random_data(rng, kind)
+    makers = [maker for group in groups for maker in _makers(rng, data, group)]
+    chosen = rng.sample(makers, min(len(makers), rng.choice([0, 1, 1, 2, 2, 3, 4])))
+    constraints = [cm.MinSupport(rng.choice([1, 2, 2, 3, 0.3, "50%"])), *(make() for make in chosen)]
+    return cm.Task(data, *constraints), times
+
+
+def _set_task(rng, groups):
+    while True:
+        task, times = _task(rng, rng.choice(["itemsets"] * 4 + ["sequences", "events"]), groups)
+        if len(brute_force(task, times)) <= 18:
+            break
+    makers = [
+        lambda: cm.NoOverlap(),
+        lambda: cm.NoOverlap(items=False),
+        lambda: cm.NoOverlap(records=False),
+        lambda: cm.MinCovered(rng.choice([3, 5, "70%", 1.0])),
+        *(maker for group in ("cover", "selection") if group in groups for maker in _makers(rng, task.data, group)),
+    ]
+    chosen = rng.sample(makers, rng.randint(0, 3))
+    return cm.PatternSets(task, rng.choice([1, 2, 2, 2, 3, 3, 4]), *(make() for make in chosen)), times
+
+
+def _makers(rng, data, group):
+    kind, alphabet = data.kind, [*data.vocabulary] or ["a"]
+
+    def among():
+        return rng.choice(["all", "all", "solutions"])
+
+    def graph():
+        return [edge for edge in combinations(alphabet, 2) if rng.random() < 0.45]
+
+    if group == "pattern":
+        graphs = [lambda: cm.Connected(graph()), lambda: cm.ConnectedClosed(graph())] * (kind == "itemsets")
+        return [lambda: _formula(rng, kind, alphabet, 0)] * 3 + [lambda: _formula(rng, kind, alphabet, 2)] * 2 + graphs
+    if group == "cover":
+        scores = {"support": 3, "size": 2, "area": 6, "purity": 0.6, "growth": 1.5, "wracc": 0.05, "chi2": 1}
+        return [
+            lambda: cm.MaxSupport(rng.choice([2, 4, 0.6])),
+            lambda: cm.MinRatio(rng.choice([0.5, 1, 1.5, 2, 0.3333333]), rng.choice("+-")),
+            lambda: cm.MinScore(*rng.choice([*scores.items(), ("information_gain", 0.1)]), label="+"),
+        ]
+    if group == "embedding" and kind != "itemsets":
+        return [
+            lambda: cm.MinGap(rng.randint(0, 2)),
+            lambda: cm.MaxGap(rng.randint(0, 2)),
+            lambda: cm.MaxSpan(rng.randint(1, 5)),
+            lambda: cm.MinDelay(rng.choice([0.5, 1, 2])),
+            lambda: cm.MaxDelay(rng.choice([0, 1, 2, 3.5])),
+            lambda: cm.MaxDuration(rng.choice([1, 3, 4.5])),
+        ]
+    if group == "condensed":
+        delta = [lambda: cm.DeltaClosed(rng.choice([0, 0.2, 0.25, 0.5]))] * (kind == "itemsets")
+        return [lambda: cm.Closed(among()), lambda: cm.Maximal(among()), lambda: cm.Free(among()), *delta]
+    if group == "selection":
+        return [
+            lambda: cm.TopK(rng.randint(1, 8), rng.choice(["support", "chi2", *MEASURES]), "+"),
+            lambda: cm.Skyline(*rng.sample(MEASURES, rng.randint(1, 3)), label="-"),
+        ]
+    if group == "python":
+        embedding = [lambda: cm.WhereEmbedding(lambda match: sum(match.positions) % 3 != 1)] * (kind != "itemsets")
+        return [lambda: cm.Where(lambda p: (len(p.symbols) + p.support) % 3 > 0) | cm.MinSize(4), *embedding]
+    return []
+
+
+def _formula(rng, kind, alphabet, depth):
+    if depth and rng.random() < 0.8:
+        first, second = (_formula(rng, kind, alphabet, depth - 1) for _ in range(2))
+        return rng.choice([first & second, first | second, ~first])
+    costs = {s: rng.choice([0, 1, 2, 0.1, 0.2, 5] + [-1] * rng.randint(0, 1)) for s in alphabet}
+    least = rng.randint(0, 1 if kind == "itemsets" else 2)
+    leaves = [
+        cm.MinSize(rng.randint(2, 4)),
+        cm.MaxSize(rng.randint(1, 4)),
+        cm.Contains(rng.choice(alphabet)),
+        cm.Contains(rng.choice([*alphabet, "absent"]), least, rng.choice([None, least, least + 1])),
+        cm.Excludes(rng.choice(alphabet)),
+        cm.MinCost(costs, rng.choice([0.3, 2, 4])),
+        cm.MaxCost(costs, rng.choice([0.3, 2, 4])),
+    ]
+    if kind == "sequences" and rng.random() < 0.35:
+        return cm.Regex(random_regex(rng, alphabet, 3))
+    return rng.choice(leaves)
+
+
+def random_regex(rng, alphabet, depth):
+    """An expression that Python's `re` reads alike, once the spaces are gone."""
+    if depth == 0:
+        first, second = rng.choices(alphabet, k=2)
+        return rng.choice([first, second, ".", ".*", f"[{first} {second}]", f"[^{first}]"])
+    first, second = (random_regex(rng, alphabet, rng.randrange(depth)) for _ in range(2))
+    repeat = rng.choice(["*", "+", "?", "{2}", "{1,2}", "{2,}"])
+    return rng.choice([f"{first} {second}", f"{first} {second}", f"({first}|{second})", f"({first}){repeat}"])
