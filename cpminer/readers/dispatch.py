@@ -6,6 +6,7 @@ from typing import Any
 from cpminer.model.data import Dataset
 from cpminer.readers import files
 from cpminer.readers.decoding import decode
+from cpminer.readers.margins import warn_of_title
 from cpminer.readers.options import LAYOUTS, LINE_FORMATS, Options
 from cpminer.readers.origin import Origin
 from cpminer.readers.records import Records
@@ -82,5 +83,7 @@ def _text_records(text: bytes, origin: Origin, kind: str | None, options: Option
         rows = split_words(text, origin)
         origin.notes["format"] = options.format if options.format in LINE_FORMATS else line_format(rows, kind)
         records = _WORD_READERS[origin.notes["format"]](text, rows)
+        if origin.notes["format"] in ("plain", "labelled"):  # the other formats refuse a title
+            warn_of_title(rows, options)
     warn_of_other_reading(records.rows, options)
     return records

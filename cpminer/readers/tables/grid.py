@@ -11,6 +11,7 @@ from string import digits
 import numpy as np
 
 from cpminer.model.arrays import Array, distinct, offsets_of, row_sums
+from cpminer.readers.margins import warn_of_title, warn_of_total
 from cpminer.readers.options import Options
 from cpminer.readers.origin import Origin
 from cpminer.readers.rows import Numbering, Rows
@@ -54,7 +55,7 @@ def grid_table(grid: Rows, options: Options) -> Table:
     header = _header(grid, options)
     if header is None:
         grid = _without_comments(grid)
-        _warn_of_title(grid, options)
+        warn_of_title(grid, options)
         return _table(grid, [str(number + 1) for number in range(grid.widths.max(initial=0))])
     names = grid[header]
     grid.origin.notes["header"] = f"{grid.origin.unit} {grid.lines[header]}"
@@ -67,6 +68,7 @@ def grid_table(grid: Rows, options: Options) -> Table:
         f"more cells than the {len(names)} of the header on {grid.origin.notes['header']}; quote a cell that holds "
         "the delimiter, or, if that is not the header, give --skip or --no-header",
     )
+    warn_of_total(body)
     return _table(body, names)
 
 
@@ -150,13 +152,6 @@ def _without_comments(grid: Rows) -> Rows:
     """Drop the rows at the top that start with "# ", in which exports say what they are."""
     is_comment = grid.names_where(lambda cell: cell.startswith("# "))[grid.codes[grid.firsts]]
     return grid.keep_rows(~np.logical_and.accumulate(is_comment))
-
-
-def _warn_of_title(grid: Rows, options: Options) -> None:
-    gaps = np.flatnonzero(np.diff(grid.lines) > 1)
-    if options.skip is None and len(gaps) == 1 and gaps[0] < min(_TOP, len(grid) / 2) and _is_fresh(grid, gaps[0]):
-        line = grid.lines[gaps[0]]
-        grid.origin.warn(f"this was read as data; if it is a title, give --skip {line}", line)
 
 
 def _filled(grid: Rows) -> Array:

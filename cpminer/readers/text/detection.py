@@ -36,8 +36,12 @@ def line_format(rows: Rows, kind: str | None) -> str:
         return _matrix(rows, kind)
     if not only_ids and kind in ("itemsets", None) and _is_headed_matrix(rows):
         raise rows.origin.error("looks like a 0/1 table under a header; give --format onehot, or else --format plain")
-    if not miscounted(rows).any() and ids[rows.codes[rows.firsts + 1]].all() and _is_cspade(rows, kind, only_ids):
+    is_event = ~miscounted(rows) & ids[rows.codes[np.minimum(rows.firsts + 1, rows.lasts)]]
+    if is_event.all() and _is_cspade(rows, kind, only_ids):
         return "cspade"
+    if not only_ids and len(rows) > _FEWEST_CSPADE_LINES and is_event[1:].all():
+        cause = f"the lines below this one look like cSPADE's events; give --skip {rows.lines[0]}, or --format plain"
+        raise rows.origin.error(cause, rows.lines[0])
     return "fimi" if only_ids else "plain"
 
 

@@ -1,0 +1,61 @@
+"""Warns of a title above the records or a total below them. Either could be a record, so neither is dropped."""
+
+import numpy as np
+
+from cpminer.model.arrays import row_sums
+from cpminer.readers.options import Options
+from cpminer.readers.origin import quoted
+from cpminer.readers.rows import Rows
+from cpminer.readers.tables.numbers import is_number
+
+_LONGEST_TITLE = 30  # rows
+_FEWEST_TELLING_ROWS = 20  # among fewer, a record often shares nothing with the others
+_TOTALS = ("total", "totals", "grand total", "sum")
+
+
+def warn_of_title(rows: Rows, options: Options) -> None:
+    """For rows without a header."""
+    if options.skip is not None or len(rows) < 3:
+        return
+    if count := _words_above_numbers(rows) or _unrelated_rows(rows):
+        line = rows.lines[count - 1]
+        cause = f"this is unlike the rest, but was read as data; if it is a title, give --skip {line}, else --skip 0"
+        rows.origin.warn(cause, line)
+
+
+def warn_of_total(rows: Rows) -> None:
+    """For the rows below a header. In a table of quantities, a row of totals holds every item."""
+    if len(rows) < 2:
+        return
+    first, *others = filter(None, rows[len(rows) - 1])
+    is_total = first.lower().rstrip(":") in _TOTALS and others and all(map(is_number, others))
+    if is_total and rows.names.index(first) not in rows.codes[: rows.firsts[-1]]:
+        rows.origin.warn(f"{quoted(first)} was read as data; if this row holds totals, delete it", rows.lines[-1])
+
+
+def _words_above_numbers(rows: Rows) -> int:
+    """The number of rows at the top that hold words, if all below hold only numbers."""
+    count = 0
+    while count < min(_LONGEST_TITLE, len(rows) // 3) and not all(map(is_number, filter(None, rows[count]))):
+        count += 1
+    if not count:
+        return 0
+    below = np.flatnonzero(np.bincount(rows.codes[rows.offsets[count] :]))
+    return count if all(map(is_number, filter(None, rows.spell(below)))) else 0
+
+
+def _unrelated_rows(rows: Rows) -> int:
+    """The number of rows at the top whose symbols occur nowhere else, if they stand apart or such rows are rare."""
+    uses = np.bincount(rows.codes, minlength=len(rows.names))
+    if "" in rows.names:
+        uses[rows.names.index("")] = 0
+    gaps = np.flatnonzero(np.diff(rows.lines) > 1) + 1
+    if len(gaps) == 1 and gaps[0] <= min(_LONGEST_TITLE, (len(rows) + 1) // 2):
+        above = np.bincount(rows.codes[: rows.offsets[gaps[0]]], minlength=len(uses))
+        if (uses <= above)[above > 0].all():
+            return int(gaps[0])
+    if len(rows) < _FEWEST_TELLING_ROWS or uses[rows.codes[: rows.offsets[1]]].max() > 1:
+        return 0
+    is_unrelated = row_sums(uses[rows.codes] > 1, rows.offsets) == 0
+    count = int(is_unrelated.argmin())
+    return count if count <= _LONGEST_TITLE and 100 * is_unrelated[count:].sum() <= len(rows) else 0
