@@ -42,6 +42,15 @@ def decode(content: bytes, origin: Origin, options: Options) -> bytes:
     return text
 
 
+def respelled(text: str) -> str:
+    """One spelling for texts that look the same: accents composed, plain spaces, and no invisible marks."""
+    if text.isascii():
+        return text
+    for character, spelling in _RESPELLED.items():
+        text = text.replace(character, spelling)
+    return unicodedata.normalize("NFC", text)
+
+
 def _line_at(text: bytes, position: int) -> int:
     return text.count(b"\n", 0, position) + 1
 
@@ -62,10 +71,7 @@ def _as_utf8(content: bytes, origin: Origin, encoding: str | None) -> bytes:
     if encoding == "utf-8" and content.isascii():
         return content
     try:
-        text = content.decode(encoding)
-        for character, spelling in _RESPELLED.items():
-            text = text.replace(character, spelling)
-        return unicodedata.normalize("NFC", text).encode()
+        return respelled(content.decode(encoding)).encode()
     except UnicodeDecodeError as error:
         raise _undecodable(content, error, encoding, origin) from None
     except (LookupError, ValueError):

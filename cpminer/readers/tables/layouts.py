@@ -1,12 +1,12 @@
 """The ways in which a row of a table holds symbols. Each takes some columns and leaves the symbols of each row."""
 
-import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from cpminer.model.arrays import Array, offsets_of
+from cpminer.readers.decoding import respelled
 from cpminer.readers.origin import listed
 from cpminer.readers.rows import Rows, told_apart
 from cpminer.readers.tables.numbers import presence
@@ -19,7 +19,7 @@ def as_text(value: object) -> str:
     """A symbol or label of a file, which is text whatever type the file gave it."""
     if isinstance(value, bytes):
         value = value.decode(errors="backslashreplace")
-    return unicodedata.normalize("NFC", str(value).strip())
+    return respelled(str(value)).strip()
 
 
 def values_of(table: Table, column: Column) -> tuple[Array, list[Any]]:

@@ -1,7 +1,6 @@
 """Takes an xlsx workbook; leaves the cells of one sheet as text."""
 
 import io
-import unicodedata
 import warnings
 from collections.abc import Iterator
 from contextlib import closing
@@ -9,6 +8,7 @@ from datetime import datetime, time
 from typing import Any
 
 from cpminer.errors import MiningError, import_extra
+from cpminer.readers.decoding import respelled
 from cpminer.readers.files import check_size
 from cpminer.readers.options import Options
 from cpminer.readers.origin import Origin, listed, quoted
@@ -74,4 +74,4 @@ def _text(cell: Any) -> str:
         return str(int(value)).zfill(len(cell.number_format) if pads_with_zeros else 0)
     if isinstance(value, datetime) and value.time() == time():
         return str(value.date())
-    return unicodedata.normalize("NFC", str(value))
+    return respelled(str(value))

@@ -209,3 +209,10 @@ def test_parquet_symbols_are_text(tmp_path):
         data = cm.read_sequences(path, id="u", time="t", symbol="s", label_column="end")
     assert contents(data) == ([("6", "5")], ["1"], ("x",))
     assert list(cm.read_transactions(path, symbol="items")) == [("1", "2"), (), ("3",)]
+
+
+@pytest.mark.parametrize("write", ["to_csv", "to_excel", "to_parquet"])
+def test_invisible_differences_make_no_new_symbol(tmp_path, write):
+    path = tmp_path / "log.xlsx"  # the content tells the format
+    getattr(pd.DataFrame({"u": 1, "s": ["a b", "a\u00a0b", "a b\u200b"]}), write)(path, index=False)
+    assert list(cm.read_sequences(path, id="u")) == [("a b",) * 3]
