@@ -15,6 +15,7 @@ from cpminer.readers.margins import warn_of_title, warn_of_total
 from cpminer.readers.options import Options
 from cpminer.readers.origin import Origin
 from cpminer.readers.rows import Numbering, Rows
+from cpminer.readers.tables.lists import SEPARATORS, is_bracketed
 from cpminer.readers.tables.numbers import is_flag, is_number
 from cpminer.readers.tables.table import Column, Table, are_numbered, as_list, folded
 
@@ -103,6 +104,10 @@ def _is_header(grid: Rows, row: int, layout: str | None) -> bool | None:
     cells = list(filter(None, grid[row]))
     if all(map(is_flag, cells)) and (len(set(cells)) < len(cells) or layout == "onehot"):
         return False
+    if grid.widths.max() == 1 and (is_bracketed(cells[0]) or any(mark in cells[0] for mark in SEPARATORS)):
+        return False
+    if grid.widths.max() == 1 and layout == "lists":  # a name, or a list of one symbol
+        return None
     below = grid.spell(distinct(grid.codes[grid.offsets[row + 1] :]))
     is_too_wide_for_baskets = grid.widths[row + 1 :].max(initial=0) > 2
     if not below and layout is None:

@@ -21,6 +21,7 @@ _WORDS = {
     "symbol": {"symbol", "item", "items", "product", "page", "event", "action", "activity", "description", "sku"},
     "label": {"label", "class", "target", "outcome"},
 }
+_LIST_MARK = re.compile(r"""\[.*[,']|(?:frozenset\()?\{(?!.*:).*[,']|\(['"]""", re.DOTALL)
 _FEWEST_TELLING_ROWS = 8  # in fewer, a column of baskets can differ from the others by chance
 _WIDEST_LOG = 100
 
@@ -45,8 +46,8 @@ def guess_layout(table: Table, roles: Roles, options: Options, kind: str | None)
 
 
 def _spells_lists(column: Column) -> bool:
-    """Brackets alone do not tell: [ERROR] is a symbol."""
-    return all(map(is_bracketed, column.cells)) and any("," in cell or "'" in cell for cell in column.cells)
+    """Brackets alone do not tell: [ERROR], (3, 4) and {"page": "a", "tab": 2} are symbols."""
+    return all(map(is_bracketed, column.cells)) and any(map(_LIST_MARK.match, column.cells))
 
 
 def _log_or_lists(table: Table, roles: Roles, column: Column) -> str:
@@ -105,12 +106,18 @@ def _holds_baskets(table: Table, roles: Roles, kind: str | None) -> bool:
     if table.in_memory and kind in ("sequences", "events") and all(col.cells.dtype.kind in "iuf" for col in columns):
         return True
     if len(columns) == 1:
-        return table.in_memory or not any(" " in str(cell) for cell in columns[0].cells)
+        return _holds_single_symbols(table, columns[0])
     values = [set(values_of(table, column)[1]) for column in columns]
     if is_even and (all(is_number(value) for held in values for value in held) or _repeats_in_rows(table, roles, kind)):
         return False
     is_telling = len(table) >= _FEWEST_TELLING_ROWS or (is_even and not table.in_memory)
     return not (is_telling and _has_attribute(table, columns, values))
+
+
+def _holds_single_symbols(table: Table, column: Column) -> bool:
+    """Whether no cell of a lone column could be a whole record, such as "tea,jam"."""
+    marks = SEPARATORS if table.in_memory else SEPARATORS + " "
+    return not any(isinstance(value, str) and mark in value for value in values_of(table, column)[1] for mark in marks)
 
 
 def _is_padded(table: Table, columns: list[Column]) -> bool:

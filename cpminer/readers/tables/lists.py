@@ -2,6 +2,7 @@
 
 import ast
 import json
+import re
 import warnings
 from collections.abc import Sequence
 from itertools import chain
@@ -18,10 +19,16 @@ from cpminer.readers.tables.table import Column, Table, is_list, is_missing
 
 SEPARATORS = ",;|"
 
+_BRACKETED = re.compile(
+    r"""\[.*\]|\{.*\}|\((?:['"].*|[-0-9., ]*)\)|frozenset\(\{.*\}\)|(?:frozen)?set\(\)""", re.DOTALL
+)
+_SQL_ARRAY = re.compile(r"""\{(?:(?:"[^"\\]*"|[^"'{},:\s]+),?)++\}""")  # only some items are quoted
+_BRACKETS = re.compile(r"\A(?:frozenset\(\{|[a-z]*.)|(?:\}\)|.)\Z")
+
 
 def is_bracketed(cell: object) -> bool:
-    """Whether a cell spells a list, as JSON and Python do."""
-    return isinstance(cell, str) and cell.startswith("[") and cell.endswith("]")
+    """Whether a cell spells a list as JSON does, an array as PostgreSQL does, or a list, set or tuple of Python."""
+    return isinstance(cell, str) and _BRACKETED.fullmatch(cell) is not None
 
 
 def list_records(table: Table, positions: Sequence[int], separator: str | None) -> Records:
@@ -83,11 +90,14 @@ def _separator(table: Table, texts: Sequence[str]) -> str:
 def _spelled_list(cell: object) -> list[Any] | None:
     if not isinstance(cell, str) or not is_bracketed(cell):
         return None
+    if _SQL_ARRAY.fullmatch(cell):
+        return [item.strip('"') for item in re.findall(r'"[^"]*"|[^,]+', cell[1:-1])]
+    cell = f"[{_BRACKETS.sub('', cell)}]"
     try:
         return json.loads(cell)
     except (ValueError, RecursionError):
         pass
-    if not any(mark in cell[1:-1] for mark in "'\"[]") and ("," in cell or " " not in cell):
+    if not any(mark in cell[1:-1] for mark in "'\"[]{}") and ("," in cell or " " not in cell):
         return [item.strip() for item in cell[1:-1].split(",")]
     try:
         with warnings.catch_warnings(action="ignore"):

@@ -115,7 +115,7 @@ def folded(name: object) -> str:
 
 def is_list(cell: object) -> bool:
     """Whether a cell holds several values."""
-    return isinstance(cell, list | tuple | set | frozenset | np.ndarray)
+    return isinstance(cell, list | tuple | set | frozenset) or getattr(cell, "ndim", 0) > 0  # pandas has its own arrays
 
 
 def is_missing(cell: object) -> bool:

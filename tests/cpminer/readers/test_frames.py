@@ -141,3 +141,15 @@ def test_categorical(frame):
 def test_doubtful_frames_are_refused(frame, columns):
     with pytest.raises(cm.DataError, match="cannot tell"):
         cm.read_transactions(frame(columns))
+
+
+def test_a_series_of_joined_symbols_is_not_read_as_single_symbols():
+    with pytest.raises(cm.DataError, match="--format lists"):
+        cm.read_transactions(pd.Series(["a,b", "b"]))
+    assert list(cm.read_transactions(pd.Series(["a,b", "b"]), "lists")) == [("a", "b"), ("b",)]
+
+
+@pytest.mark.parametrize("dtype", ["string", "category"])
+def test_the_arrays_of_groupby_unique_are_lists(dtype):
+    log = pd.DataFrame({"u": [1, 1, 2], "s": pd.Series(["b", "a", "b"], dtype=dtype)})
+    assert list(cm.read_sequences(log.groupby("u")["s"].unique())) == [("b", "a"), ("b",)]

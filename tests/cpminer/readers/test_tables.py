@@ -216,3 +216,30 @@ def test_invisible_differences_make_no_new_symbol(tmp_path, write):
     path = tmp_path / "log.xlsx"  # the content tells the format
     getattr(pd.DataFrame({"u": 1, "s": ["a b", "a\u00a0b", "a b\u200b"]}), write)(path, index=False)
     assert list(cm.read_sequences(path, id="u")) == [("a b",) * 3]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["{b,a}", "{b}", "{}"],
+        ['{""b"",a}', "{b}", "{}"],
+        ["{'b', 'a'}", "{'b'}", "set()"],
+        ["('b', 'a')", "('b',)", "()"],
+        ["frozenset({'b', 'a'})", "frozenset({'b'})", "frozenset()"],
+    ],
+)
+def test_sets_tuples_and_arrays_in_text(save, cells):
+    path = save("id,items\n" + "".join(f'{row},"{cell}"\n' for row, cell in enumerate(cells)), "t.csv")
+    for form in ("lists", None):
+        assert list(cm.read_transactions(path, form, id="id")) == [("a", "b"), ("b",), ()]
+
+
+@pytest.mark.parametrize("cell", ["(3, 4)", "{'page': 'a', 'tab': 2}", "[ERROR]"])
+def test_brackets_alone_make_no_list(save, cell):
+    assert list(cm.read_sequences(save(f'u,s\n1,"{cell}"\n1,"{cell}"\n'), id="u")) == [(cell, cell)]
+
+
+def test_the_first_of_a_column_of_lists_is_no_header(save):
+    assert list(cm.read_transactions(save('"a,b"\n"b,c"\n', "t.csv"), "lists")) == [("a", "b"), ("b", "c")]
+    with pytest.raises(cm.DataError, match="--header or --no-header"):
+        cm.read_transactions(save('a\n"b,c"\n', "t.csv"), "lists")
