@@ -9,7 +9,7 @@ import numpy as np
 
 from cpminer.readers.options import Options
 from cpminer.readers.origin import listed
-from cpminer.readers.tables.layouts import basket_symbols, values_of
+from cpminer.readers.tables.layouts import basket_symbols, present_rows, values_of
 from cpminer.readers.tables.lists import SEPARATORS, is_bracketed
 from cpminer.readers.tables.numbers import is_flag, is_number, presence
 from cpminer.readers.tables.roles import Roles
@@ -73,21 +73,34 @@ def _holds_quantities(table: Table, roles: Roles, options: Options) -> bool:
         return False
     if options.symbol is not None:
         return len(names) > 1
-    is_log = len(names) < _WIDEST_LOG and any(_role(name) in ("id", "time", "symbol") for name in names)
+    is_log = len(names) < _WIDEST_LOG and any(_suits_a_log(table, position) for position in roles.symbols)
     return not (is_log or sorts["ids"]) and 2 * sorts["numbers"] <= len(names)
+
+
+def _suits_a_log(table: Table, position: int) -> bool:
+    """A name alone does not tell: a column "day cream" that is mostly zero holds no times."""
+    if _role(table.names[position]) not in ("id", "time", "symbol"):
+        return False
+    return 2 * len(present_rows(table, table.column(position))) > len(table)
 
 
 def _sort_of(table: Table, column: Column, blank_is_zero: bool) -> str:
     """One of flags, quantities (numbers, some of them zero or blank), ids (all different), numbers and other."""
     if column.holds_lists:
         return "other"
-    if column.cells.dtype.kind == "b" or all(map(is_flag, values := values_of(table, column)[1])):
+    cells = column.cells
+    if cells.dtype.kind == "b" or (cells.dtype.kind in "iuf" and ((cells == 0) | (cells == 1)).all()):
+        return "flags"
+    if all(map(is_flag, values := values_of(table, column)[1])):
         return "flags"
     if not all(map(is_number, values)):
         return "other"
+    is_distinct = len(values) == len(table) > 2
+    if is_distinct and all(str(cell) == str(row) for row, cell in enumerate(cells)):
+        return "ids"  # row numbers, in spite of their zero
     if not all(map(presence, values)) or ((blank_is_zero or column.omits_zeros) and len(column.rows) < len(table)):
         return "quantities"
-    return "ids" if len(values) == len(table) > 2 else "numbers"
+    return "ids" if is_distinct else "numbers"
 
 
 def _has_names(table: Table) -> bool:

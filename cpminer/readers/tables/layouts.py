@@ -51,7 +51,7 @@ def onehot_symbols(table: Table, positions: Sequence[int]) -> Rows:
     """A column's name is an item of the rows in which it is true or above zero."""
 
     def part(position: int, name: Hashable) -> _Part:
-        rows = _present_rows(table, (table.nonzero or table.column)(position))
+        rows = present_rows(table, (table.nonzero or table.column)(position))
         return rows, np.zeros(len(rows), np.int32), [name]
 
     return _gathered(table, map(part, positions, _distinct_names(table, positions)))
@@ -73,7 +73,8 @@ def _distinct_names(table: Table, positions: Sequence[int]) -> Sequence[Hashable
     return names if table.in_memory else told_apart(list(map(as_text, names)), [index + 1 for index in positions])
 
 
-def _present_rows(table: Table, column: Column) -> Array:
+def present_rows(table: Table, column: Column) -> Array:
+    """The rows in which the column is true or above zero."""
     if column.cells.dtype.kind in "biuf":
         return column.rows[column.cells > 0]
     codes, values = values_of(table, column)

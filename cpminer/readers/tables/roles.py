@@ -1,5 +1,7 @@
 """Which column plays which part."""
 
+import re
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 from cpminer.readers.options import Options
@@ -40,8 +42,13 @@ def _named(table: Table) -> list[int]:
     if len(table.names) == 1:
         return [0]
     for position, name in enumerate(table.names):
-        if name == "" and len((column := table.column(position)).rows):
+        if _is_nameless(name) and len((column := table.column(position)).rows):
             if position > 0 or len(values_of(table, column)[1]) < len(table):
                 raise table.error("a column holds {} but has no name; choose columns with --symbol", column, 0)
             table.origin.notes["left out"] = "the first column, which has no name"
-    return [position for position, name in enumerate(table.names) if name != ""]
+    return [position for position, name in enumerate(table.names) if not _is_nameless(name)]
+
+
+def _is_nameless(name: Hashable) -> bool:
+    """pandas calls such a column "Unnamed: 0" when it reads it, and writes it so."""
+    return isinstance(name, str) and re.fullmatch(r"(Unnamed: [0-9]+)?", name) is not None

@@ -243,3 +243,17 @@ def test_the_first_of_a_column_of_lists_is_no_header(save):
     assert list(cm.read_transactions(save('"a,b"\n"b,c"\n', "t.csv"), "lists")) == [("a", "b"), ("b", "c")]
     with pytest.raises(cm.DataError, match="--header or --no-header"):
         cm.read_transactions(save('a\n"b,c"\n', "t.csv"), "lists")
+
+
+def test_row_numbers_are_no_item(save):
+    rows = "0,1,0\n1,1,1\n2,0,1\n"
+    path = save("Unnamed: 0,a,b\n" + rows, "t.csv")
+    for source in (path, pd.read_csv(path)):
+        assert list(cm.read_transactions(source)) == [("a",), ("a", "b"), ("b",)]
+    with pytest.raises(cm.DataError, match="cannot tell"):
+        cm.read_transactions(save("index,a,b\n" + rows, "t.csv"))
+
+
+def test_an_item_may_be_named_like_a_column_of_a_log(save):
+    path = save("milk,day cream\n3,0\n0,2\n1,0\n", "t.csv")
+    assert list(cm.read_transactions(path)) == [("milk",), ("day cream",), ("milk",)]
