@@ -47,7 +47,7 @@ def _memory_records(source: Any, kind: str | None, options: Options) -> Records:
     if options.format not in (None, *LAYOUTS):
         raise origin.error(f"the format of a table in memory is one of {', '.join(LAYOUTS)}")
     if not callable(getattr(type(source), "tocsr", None)):
-        return table_records(memory_table(source, origin), options, kind)
+        return table_records(memory_table(source, origin, options), options, kind)
     if options.column_flags or options.format not in (None, "onehot"):
         raise origin.error("a sparse matrix can only be read as onehot, with every column an item")
     origin.notes["layout"] = "onehot"

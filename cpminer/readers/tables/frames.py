@@ -7,15 +7,18 @@ from typing import Any
 import numpy as np
 
 from cpminer.model.arrays import Array
+from cpminer.readers.options import Options
 from cpminer.readers.origin import Origin, quoted
 from cpminer.readers.records import Records
 from cpminer.readers.rows import Rows
-from cpminer.readers.tables.table import Column, Table, is_missing
+from cpminer.readers.tables.table import Column, Table, folded, is_missing, wanted_columns
 
 
-def memory_table(source: Any, origin: Origin) -> Table:
+def memory_table(source: Any, origin: Origin, options: Options) -> Table:
     """The table of a frame, a series or an array."""
-    return _array_table(source, origin) if isinstance(source, np.ndarray) else frame_table(source, origin)
+    if isinstance(source, np.ndarray):
+        return _array_table(source, origin)
+    return frame_table(_with_index_columns(source, options), origin)
 
 
 def frame_table(source: Any, origin: Origin) -> Table:
@@ -30,9 +33,10 @@ def frame_table(source: Any, origin: Origin) -> Table:
         known = ~series.is_null()
         rows = np.flatnonzero(np.asarray(known.to_numpy()))
         series = series if len(rows) == len(frame) else series.filter(known)
-        if series.dtype.is_nested():  # NumPy would make floats of integers that stand beside a null
-            return _column(names[position], rows, np.fromiter(series.to_list(), object))
-        return _column(names[position], rows, np.asarray(series.to_numpy()))
+        # Within lists, NumPy would make floats of integers that stand beside a null.
+        if series.dtype.is_nested() or (cells := np.asarray(series.to_numpy())).ndim != 1:
+            cells = np.fromiter(series.to_list(), object)
+        return _column(names[position], rows, cells)
 
     def nonzero(position: int) -> Column:
         array = getattr(frame.get_column(names[position]).to_native(), "array", None)
@@ -56,6 +60,14 @@ def sparse_records(matrix: Any, origin: Origin) -> Records:
     columns, codes = np.unique(matrix.indices, return_inverse=True)
     rows = Rows(origin, codes, columns.tolist(), matrix.indptr, np.arange(matrix.shape[0]))
     return Records(rows.keep_words(matrix.data > 0), ordered=False)
+
+
+def _with_index_columns(source: Any, options: Options) -> Any:
+    """The levels of a pandas index that the options name become columns."""
+    levels = getattr(getattr(source, "index", None), "names", ())
+    wanted = wanted_columns(options).difference(map(folded, getattr(source, "columns", ()))) if levels else set()
+    named = [level for level in levels if level is not None and folded(level) in wanted]
+    return source.reset_index(named, allow_duplicates=True) if named else source
 
 
 def _eager_frame(source: Any, origin: Origin) -> Any:

@@ -17,7 +17,7 @@ from cpminer.readers.origin import Origin
 from cpminer.readers.rows import Numbering, Rows
 from cpminer.readers.tables.lists import SEPARATORS, is_bracketed
 from cpminer.readers.tables.numbers import is_flag, is_number
-from cpminer.readers.tables.table import Column, Table, are_numbered, as_list, folded
+from cpminer.readers.tables.table import Column, Table, are_numbered, folded, wanted_columns
 
 _TOP = 30  # rows in which a header is looked for
 _BATCH = 1 << 16
@@ -75,9 +75,7 @@ def grid_table(grid: Rows, options: Options) -> Table:
 
 def named_header(grid: Rows, options: Options) -> int | None:
     """The first row that holds most of the column names in the options, if any holds one."""
-    names = [name for field in (options.id, options.time, options.symbol) for name in as_list(field)]
-    names += as_list(options.label_column)
-    wanted = {folded(part) for name in names for part in (name, *str(name).split(","))}
+    wanted = wanted_columns(options)
     found = [len(wanted.intersection(map(folded, grid[row]))) for row in range(min(len(grid), _TOP))]
     if not any(found):
         return None

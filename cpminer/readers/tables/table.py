@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from cpminer.model.arrays import Array
-from cpminer.readers.options import Columns, flag
+from cpminer.readers.options import Columns, Options, flag
 from cpminer.readers.origin import Origin, listed, quoted
 from cpminer.readers.rows import Numbering
 
@@ -106,6 +106,12 @@ class Table:
 def as_list(columns: Any) -> list[Any]:
     """The names that an option holds."""
     return [] if columns is None else list(columns) if is_list(columns) else [columns]
+
+
+def wanted_columns(options: Options) -> set[str]:
+    """All that the options could mean as the names of columns, folded."""
+    fields = options.id, options.time, options.symbol, options.label_column
+    return {folded(part) for field in fields for name in as_list(field) for part in (name, *str(name).split(","))}
 
 
 def folded(name: object) -> str:

@@ -153,3 +153,17 @@ def test_a_series_of_joined_symbols_is_not_read_as_single_symbols():
 def test_the_arrays_of_groupby_unique_are_lists(dtype):
     log = pd.DataFrame({"u": [1, 1, 2], "s": pd.Series(["b", "a", "b"], dtype=dtype)})
     assert list(cm.read_sequences(log.groupby("u")["s"].unique())) == [("b", "a"), ("b",)]
+
+
+@pytest.mark.parametrize("index", ["t", "u", ["u", "t"], ["u", "t", "s"]])
+def test_options_may_name_the_levels_of_an_index(index):
+    log = pd.DataFrame({"u": [2, 1, 2], "t": [3, 1, 2], "s": ["y", "x", "x"]}).set_index(index)
+    data = cm.read_sequences(log, id="u", time="t", symbol="s")
+    assert (list(data), data.ids) == ([("x",), ("x", "y")], (1, 2))
+
+
+@pytest.mark.filterwarnings("ignore:Extension type")
+def test_an_interval_in_polars_is_no_symbol():
+    log = pl.from_pandas(pd.DataFrame({"u": 1, "s": pd.cut([1, 5, 9], 2)}))
+    with pytest.raises(cm.DataError, match=r"row 0: .*no single value"):
+        cm.read_sequences(log, id="u")
