@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from functools import cache
 
 import numpy as np
@@ -10,14 +10,24 @@ from dateutil import parser
 
 from cpminer.model.arrays import Array
 from cpminer.readers.options import DATE_ORDERS
+from cpminer.readers.rows import Numbering
 from cpminer.readers.tables.table import Refusal
 
 _NUMERIC_DATE = re.compile(r"(?<![0-9:.])([0-9]{1,4})([-/. ]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{1,2})(?![0-9])[.,]?")
-_CLOCK = re.compile(r"([0-9]{1,2})(:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)?)\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
+_CLOCK = re.compile(
+    r"(?<![-+0-9])(?<!(?<![0-9])[0-9]:)(?<!(?<![0-9])[0-9]{2}:)"  # not within an offset or another time
+    r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9])(?:[.,]([0-9]+))?)?(?![0-9:]|\.[0-9])(?:\s*([ap])(?:\.?m)?\b\.?)?",
+    re.IGNORECASE,
+)
+_MONTH = re.compile(r"[0-9]{4}-[0-9]{2}")
 _ZONE_BEFORE_OFFSET = re.compile(r"(?:UTC|GMT)(?=[-+][0-9])")  # dateutil reads UTC+1 as POSIX does: west of UTC
 _NO_DAY = datetime(4, 1, 1)  # what dateutil fills in for the parts that a text lacks
 _EPOCHS = datetime(1970, 1, 1), datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
+_NO_DATE = (
+    "the time {} is neither a number nor a whole date; "
+    "write it like 2024-01-31 09:30 or 31 Jan 2024, with any month name in English"
+)
 _LONGEST = 80
 _FIRST_SHORT_YEAR = 1969  # as in POSIX: 69 is 1969 and 68 is 2068
 
@@ -27,7 +37,36 @@ def read_dates(texts: Sequence[str], order: str | None, refuse: Refusal) -> Arra
     try:
         moments = list(map(datetime.fromisoformat, texts))
     except ValueError:
-        moments = _read_spellings(texts, order, refuse)
+        pass
+    else:
+        return _stamps(moments, refuse)
+    # A log has few days, so the slow parsing is done once for each, at midnight.
+    midnights, clocks = zip(*map(_split_clock, texts), strict=True)
+    days, hours = Numbering(), Numbering()
+    day_of, hour_of = days.codes(midnights), hours.codes(clocks)
+
+    def refuse_day(index: int, cause: str) -> Exception:
+        return refuse(int((day_of == index).argmax()), cause)
+
+    starts = _stamps(_read_spellings(days.names, order, refuse_day), refuse_day)
+    return starts[day_of] + np.array(list(map(_since_midnight, hours.names)), "m8[us]")[hour_of]
+
+
+def _split_clock(text: str) -> tuple[str, str]:
+    """The text with 00:00 for its time of day, and that time."""
+    if clock := _CLOCK.search(text):
+        return f"{text[: clock.start()]}00:00 {text[clock.end() :]}".rstrip(), clock[0]
+    return text, "00:00"
+
+
+def _since_midnight(clock: str) -> int:
+    """In microseconds."""
+    hour, minute, second, fraction, half = _CLOCK.findall(clock)[0]
+    hours = int(hour) % 12 + 12 * (half in "pP") if half and int(hour) <= 12 else int(hour)
+    return ((hours * 60 + int(minute)) * 60 + int(second or 0)) * 10**6 + int(fraction[:6].ljust(6, "0"))
+
+
+def _stamps(moments: Sequence[datetime], refuse: Refusal) -> Array:
     _require_alike([_zone(moment) for moment in moments], "{} is not in the time zone of the other times", refuse)
     ticks = [(moment - _EPOCHS[moment.tzinfo is not None]) // _MICROSECOND for moment in moments]
     return np.array(ticks, np.int64).view("M8[us]")
@@ -49,7 +88,7 @@ def _read_spellings(texts: Sequence[str], order: str | None, refuse: Refusal) ->
         elif (moment := parse(text)) and moment.year == _NO_DAY.year and not _CLOCK.fullmatch(text):
             moment = None
         if moment is None:
-            raise refuse(index, "the time {} is neither a number nor a whole date")
+            raise refuse(index, _NO_DATE)
         moments.append(moment)
     _require_alike([moment.year == _NO_DAY.year for moment in moments], "only some times have a date: {}", refuse)
     return moments
@@ -87,12 +126,10 @@ def _day(text: str, order: str) -> date | None:
 def _parse(text: str, year_first: bool) -> datetime | None:
     if not text:
         return _NO_DAY
-    if len(text) > _LONGEST or re.fullmatch(r"[-+0-9., ]+", text):  # dateutil would make a date of any number
+    is_number = re.fullmatch(r"[-+0-9., ]+", text) and not _MONTH.fullmatch(text)  # dateutil makes a date of any
+    if len(text) > _LONGEST or is_number:
         return None
     try:
-        if (clock := _CLOCK.fullmatch(text)) and not (clock[3] and int(clock[1]) > 12):  # dateutil is slow
-            hour = int(clock[1]) % 12 + 12 * (clock[3] in "pP") if clock[3] else int(clock[1])
-            return datetime.combine(_NO_DAY, time.fromisoformat(f"{hour:02}{clock[2]}"))
         text = re.sub(r"(?<=/[0-9]{4}):", " ", _ZONE_BEFORE_OFFSET.sub("", text))  # web servers: 5/Mar/2024:10:00
         return parser.parse(text, default=_NO_DAY, yearfirst=year_first, tzinfos=_named_zone)
     except (ValueError, ArithmeticError):

@@ -47,6 +47,8 @@ def _joined(columns: Sequence[Column]) -> Column:
 
 def _read_texts(table: Table, column: Column, options: Options) -> Array:
     codes, values = column.encoded
+    if hasattr(values[0], "start_time"):  # periods of pandas
+        values = [getattr(value, "start_time", value) for value in values]
     texts = [str(value).strip() for value in values]
 
     def refuse(index: int, cause: str) -> Exception:

@@ -167,3 +167,9 @@ def test_an_interval_in_polars_is_no_symbol():
     log = pl.from_pandas(pd.DataFrame({"u": 1, "s": pd.cut([1, 5, 9], 2)}))
     with pytest.raises(cm.DataError, match=r"row 0: .*no single value"):
         cm.read_sequences(log, id="u")
+
+
+def test_a_period_stands_for_its_start():
+    log = pd.DataFrame({"u": 1, "t": pd.PeriodIndex(["1970Q2", "1970Q1"], freq="Q"), "s": ["b", "a"]})
+    data = cm.read_sequences(log, id="u", time="t")
+    assert (list(data), (data.clock.ticks / data.clock.ticks_per_unit).tolist()) == ([("a", "b")], [0, 90 * 86400])

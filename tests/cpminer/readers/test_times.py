@@ -97,3 +97,30 @@ def test_the_decimal_mark_is_never_guessed(cell, point, comma):
 def test_a_bad_time_is_located(cells):
     with pytest.raises(cm.DataError, match="line 3"):
         times(*cells)
+
+
+@pytest.mark.parametrize(
+    ("cell", "seconds"),
+    [
+        ("1 Feb 2024 12:30:01.25 p.m.", 1.25),
+        ("Feb 1, 2024 12:30p", 0),
+        ("1 Feb 2024 12:30 AM", -43200),
+        ("1 Feb 2024 12:30 AMT", 0),
+        ("2024/02/01T13:30:02+01:00", 2),
+        ("1 Feb 2024 1 PM", 1800),
+        ("2024-02", -45000),
+    ],
+)
+def test_the_time_of_day_is_added_to_its_day(cell, seconds):
+    assert times(cell) == [SECONDS[1] + seconds]
+
+
+@pytest.mark.parametrize("clock", ["24:10:00", "10:61", "10:10:75"])
+def test_an_impossible_time_of_day_is_refused(clock):
+    with pytest.raises(cm.DataError, match=f'line 4: the time "1 Feb 2024 {clock}"'):
+        times("1 Feb 2024 9:00", "1 Feb 2024 9:30", f"1 Feb 2024 {clock}")
+
+
+def test_a_month_in_another_language_is_refused_with_advice():
+    with pytest.raises(cm.DataError, match=r'line 3: the time "3 März 2024" .*2024-01-31.*English'):
+        times("3 April 2024", "3 März 2024")
