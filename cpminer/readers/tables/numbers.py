@@ -26,6 +26,11 @@ def number(text: str, mark: str) -> int | float | None:
     return int(text) if text.lstrip("+-").isdigit() else float(text)
 
 
+def exact_number(text: str, mark: str) -> Decimal | None:
+    """As `number`, without rounding."""
+    return Decimal(text.translate(_AS_PYTHON[mark])) if _NUMBER[mark].fullmatch(text) else None
+
+
 def is_number(value: object) -> bool:
     """Whether the value is a number, or spells one with either decimal mark."""
     if isinstance(value, str):
