@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cpminer.model.arrays import Array, offsets_of, ranges, run_starts
+from cpminer.model.arrays import Array, compacted, offsets_of, ranges, run_starts
 from cpminer.model.vocabulary import in_order
 from cpminer.readers.records import Records
 from cpminer.readers.rows import Rows
@@ -31,7 +31,8 @@ def group_rows(
     """
     record_of = np.zeros(len(rows), np.int64)
     for codes, names in keys:
-        record_of = np.unique(record_of * len(names) + _ranks(names)[codes], return_inverse=True)[1]
+        places = record_of * len(names) + _ranks(names)[codes]
+        record_of = np.unique(places, return_inverse=True)[1] if record_of.any() else compacted(places)[1].astype(int)
     order = np.argsort(record_of, kind="stable") if times is None else np.lexsort((times, record_of))
     members = Members(record_of, order[run_starts(record_of[order])])
     order = order[rows.widths[order] > 0]

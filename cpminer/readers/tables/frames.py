@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,10 @@ from cpminer.model.arrays import Array
 from cpminer.readers.options import Options
 from cpminer.readers.origin import Origin, quoted
 from cpminer.readers.records import Records
-from cpminer.readers.rows import Rows
+from cpminer.readers.rows import Numbering, Rows
 from cpminer.readers.tables.table import Column, Table, folded, is_missing, wanted_columns
+
+_KEPT_COLUMNS = 4  # those of a log, which are asked for to guess the layout and again to read it
 
 
 def memory_table(source: Any, origin: Origin, options: Options) -> Table:
@@ -28,6 +31,7 @@ def frame_table(source: Any, origin: Origin) -> Table:
     frame = _eager_frame(source, origin)
     names = list(frame.columns)
 
+    @lru_cache(maxsize=_KEPT_COLUMNS)
     def column(position: int) -> Column:
         series = frame.get_column(names[position])
         known = ~series.is_null()
@@ -110,5 +114,18 @@ def _column(name: Hashable, rows: Array, cells: Array) -> Column:
         known = ~np.isnan(cells)
     else:
         cells = cells.astype(object, copy=False)
+        if len(cells) and isinstance(cells[0], str) and (keyed := _keyed_column(name, rows, cells)):
+            return keyed
         known = ~np.fromiter(map(is_missing, cells), bool, len(cells))
     return Column(name, rows[known], cells[known])
+
+
+def _keyed_column(name: Hashable, rows: Array, cells: Array) -> Column | None:
+    """Each distinct value is checked only once. None if a cell cannot be hashed."""
+    numbering = Numbering()
+    try:
+        keys = numbering.codes(cells)
+    except TypeError:
+        return None
+    known = ~np.fromiter(map(is_missing, numbering.names), bool)[keys]
+    return Column(name, rows[known], cells[known], keys[known])

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cpminer.model.arrays import Array
+from cpminer.model.arrays import Array, compacted
 from cpminer.readers.options import Columns, Options, flag
 from cpminer.readers.origin import Origin, listed, quoted
 from cpminer.readers.rows import Numbering
@@ -32,7 +32,8 @@ class Column:
     def encoded(self) -> tuple[Array, list[Any]]:
         """A code for each cell, and the value of each code. The cells must be hashable."""
         if self.keys is not None:
-            keys, codes = np.unique(self.keys, return_inverse=True)
+            is_dense = self.keys.max(initial=0) < 8 * len(self.keys)  # then a look-up beats sorting
+            keys, codes = compacted(self.keys) if is_dense else np.unique(self.keys, return_inverse=True)
             examples = np.empty(len(keys), np.int64)
             examples[codes] = np.arange(len(codes))
             return codes, self.cells[examples].tolist()
@@ -48,7 +49,8 @@ class Column:
 
     def within(self, rows: Array) -> "Column":
         """Only the cells in the rows of a mask."""
-        kept = rows[self.rows]
+        if (kept := rows[self.rows]).all():
+            return self
         return Column(self.name, self.rows[kept], self.cells[kept], None if self.keys is None else self.keys[kept])
 
     @property
