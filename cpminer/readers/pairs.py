@@ -38,9 +38,10 @@ def read_costs(path: str) -> dict[str, Decimal]:
             raise origin.error(
                 f"the cost {quoted(text)} may be {cost} or {other}; write it like 1234 or 1.2340", number
             )
-        if cost is None or costs.setdefault(symbol, cost) != cost:
-            cause = f"the cost {quoted(text)} does not fit: {quoted(symbol)} must have one finite cost, such as 2.50"
-            raise origin.error(cause, number)
+        if cost is None:
+            raise origin.error(f"the cost {quoted(text)} is no number like 2.50; give one finite cost", number)
+        if costs.setdefault(symbol, cost) != cost:
+            raise origin.error(f"{quoted(symbol)} must have one finite cost", number)
     warn_of_total(grid)
     return costs
 
