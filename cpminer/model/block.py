@@ -35,6 +35,7 @@ class Block:
 
     At least one token is not, and the tokens of a family may come in any order.
     """
+    cover_keys: Array | None = None  # uint64: the sum of `Matcher.record_keys` over each cover
 
     @classmethod
     def of(cls, patterns: Sequence[Sequence[int]] = (), supports: Iterable[int] = ()) -> "Block":
@@ -48,12 +49,17 @@ class Block:
         filled = [block for block in blocks if len(block)]
         if len(filled) < 2:
             return filled[0] if filled else cls.of()
-        counts = [block.class_counts for block in filled if block.class_counts is not None]
+
+        def column(parts: list[Array | None]) -> Array | None:
+            present = [part for part in parts if part is not None]
+            return np.concatenate(present) if len(present) == len(parts) else None
+
         return cls(
             np.concatenate([block.tokens for block in filled]),
             offsets_of(np.concatenate([block.sizes for block in filled])),
             np.concatenate([block.supports for block in filled]),
-            np.concatenate(counts) if len(counts) == len(filled) else None,
+            column([block.class_counts for block in filled]),
+            cover_keys=column([block.cover_keys for block in filled]),
         )
 
     def __len__(self) -> int:
@@ -84,8 +90,7 @@ class Block:
             self.tokens[ranges(starts, sizes)],
             offsets_of(sizes),
             self.supports[rows],
-            None if self.class_counts is None else self.class_counts[rows],
-            None if self.spare is None else self.spare[rows],
+            *(None if column is None else column[rows] for column in (self.class_counts, self.spare, self.cover_keys)),
         )
 
     def order(self, scores: Array, sizes: Array | None = None) -> Array:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cpminer.model.arrays import Array, distinct
+from cpminer.model.arrays import Array, distinct, ranges
 from cpminer.model.data import Dataset
 
 
@@ -28,6 +28,41 @@ class Windows(NamedTuple):
     next_start: Array
     next_stop: Array
     span_stop: Array
+
+
+class Ends(NamedTuple):
+    """Where a prefix can end. From each, the next element lies in [start, stop) and all before the deadline.
+
+    An end has the latest deadline of any embedding that ends there. None of the arrays decreases, so the last
+    end that reaches an event is always the best one.
+    """
+
+    events: Array
+    starts: Array
+    stops: Array
+    deadlines: Array
+
+    @classmethod
+    def first(cls, events: Array, windows: Windows) -> "Ends":
+        """The ends of a first element that is in these events."""
+        return cls(events, windows.next_start[events], windows.next_stop[events], windows.span_stop[events])
+
+    def extended(self, events: Array, windows: Windows) -> "Ends":
+        """The ends after one more element, which is in these events. It takes time by the shorter list."""
+        if len(events) < len(self.events):
+            latest = self.starts.searchsorted(events, "right") - 1
+            deadlines = self.deadlines[latest]
+            reached = (latest >= 0) & (events < np.minimum(self.stops[latest], deadlines))
+            events, deadlines = events[reached], deadlines[reached]
+        else:
+            firsts, stops = (
+                events.searchsorted(self.starts),
+                events.searchsorted(np.minimum(self.stops, self.deadlines)),
+            )
+            np.minimum(stops[:-1], firsts[1:], out=stops[:-1])
+            counts = np.maximum(stops - firsts, 0)
+            events, deadlines = events[ranges(firsts, counts)], self.deadlines.repeat(counts)
+        return Ends(events, windows.next_start[events], windows.next_stop[events], deadlines)
 
 
 @dataclass(frozen=True)

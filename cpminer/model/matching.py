@@ -1,7 +1,9 @@
 """Where a given pattern occurs, straight from the definitions. Nothing here searches for patterns."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property, reduce
+from itertools import takewhile
+from operator import eq
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from cpminer.errors import TaskError
 from cpminer.model.arrays import Array, compacted, offsets_of, pack_rows, ranges, row_sums, rows_of, run_starts
 from cpminer.model.block import Block, Tokens
 from cpminer.model.data import Dataset
-from cpminer.model.embedding import Embedding, Match, Windows
+from cpminer.model.embedding import Embedding, Ends, Match, Windows
 from cpminer.model.pattern import Pattern, PatternSet
 
 _WORDS_AT_ONCE = 1 << 20
@@ -83,16 +85,33 @@ class Matcher:
         """As `cover`, for a pattern that is cut into elements."""
         if not elements:
             return np.arange(len(self.data))
+        if self.data.kind == "itemsets":
+            return self.occurrences(elements[0])
+        return self._cover(self.ends(elements))
+
+    def each_cover(self, block: Block) -> Iterator[Array]:
+        """The `cover` of each pattern. One that starts like the one before is matched only from where they part."""
+        if self.data.kind == "itemsets":
+            yield from map(self.cover, block)
+            return
+        previous: list[Tokens] = []
+        ends: list[Ends] = []
+        for elements in map(self.elements, block):
+            shared = sum(takewhile(bool, map(eq, previous, elements)))
+            previous, ends = elements, self.ends(elements, ends[:shared])
+            yield self._cover(ends) if elements else np.arange(len(self.data))
+
+    def _cover(self, ends: list[Ends]) -> Array:
         if self.embedding.predicates:
-            return np.array([record for record, _ in self._embeddings(elements)], np.int64)
-        records = self.data.event_records[self._ends(elements)[-1]]
+            return np.array([record for record, _ in self._embeddings(ends)], np.int64)
+        records = self.data.event_records[ends[-1].events]
         return records[run_starts(records)]
 
     def covers(self, block: Block) -> Array:
         """The cover of each pattern as a row of uint64 words: record r is bit r % 64 of word r // 64."""
         records = len(self.data)
         if self.data.kind != "itemsets" or not len(block):
-            covers = [self.cover(tokens) for tokens in block]
+            covers = list(self.each_cover(block))
             flat = np.concatenate([np.zeros(0, np.int64), *covers])
             return pack_rows(rows_of(offsets_of(map(len, covers))), flat, (len(block), records))
         items, columns = compacted(block.tokens)
@@ -122,40 +141,33 @@ class Matcher:
                 counts[start : start + step, index] = np.bitwise_count(covers & mask).sum(axis=1)
         return counts
 
+    @cached_property
+    def record_keys(self) -> Array:
+        """A fixed random number for each record. Two covers have one sum of these by a chance of 2**-64."""
+        return np.random.default_rng(0).integers(1 << 64, size=len(self.data), dtype=np.uint64)
+
     def matches(self, tokens: Tokens) -> Iterator[Match]:
         """The leftmost embedding in each covered record."""
         if self.data.kind == "itemsets":
             raise TaskError("an itemset has no embeddings; its `cover` lists the records that hold it")
-        return (self._match(record, events) for record, events in self._embeddings(self.elements(tokens)))
+        ends = self.ends(self.elements(tokens))
+        return (self._match(record, events) for record, events in self._embeddings(ends))
 
     def _match(self, record: int, events: Tokens) -> Match:
         first = int(self.data.record_events[record])
         return Match(self.data.ids[record], self.data[record], tuple(event - first for event in events))
 
-    def _ends(self, elements: list[Tokens]) -> list[Array]:
-        """For each prefix of the elements, the events at which an embedding of it can end."""
-        ends = [self.occurrences(elements[0])]
-        if len(elements) == 1:
-            return ends
-        next_start, next_stop, span_stop = self.windows
-        # The latest deadline of any embedding that ends at each event. It never decreases along the
-        # events, so the last predecessor in reach is always the best one.
-        deadlines = span_stop[ends[0]]
-        for element in elements[1:]:
-            previous, events = ends[-1], self.occurrences(element)
-            if not len(previous):
-                break
-            last = np.searchsorted(next_start[previous], events, "right") - 1
-            reached = (last >= 0) & (events < next_stop[previous[last]]) & (events < deadlines[last])
-            ends.append(events[reached])
-            deadlines = deadlines[last[reached]]
+    def ends(self, elements: list[Tokens], known: Sequence[Ends] = ()) -> list[Ends]:
+        """The ends of each prefix of the elements, given those of the first few."""
+        ends = list(known)
+        for events in map(self.occurrences, elements[len(known) :]):
+            ends.append(ends[-1].extended(events, self.windows) if ends else Ends.first(events, self.windows))
         return ends
 
-    def _embeddings(self, elements: list[Tokens]) -> Iterator[tuple[int, Tokens]]:
-        ends = self._ends(elements)
-        for record in dict.fromkeys(self.data.event_records[ends[-1]].tolist()):
+    def _embeddings(self, ends: list[Ends]) -> Iterator[tuple[int, Tokens]]:
+        for record in dict.fromkeys(self.data.event_records[ends[-1].events].tolist()):
             bounds = self.data.record_events[record : record + 2]
-            options = [events[slice(*np.searchsorted(events, bounds))].tolist() for events in ends]
+            options = [events[slice(*np.searchsorted(events, bounds))].tolist() for events, *_ in ends]
             if (events := self._leftmost(record, options)) is not None:
                 yield record, events
 

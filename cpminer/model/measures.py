@@ -1,5 +1,6 @@
 """Quality measures, and the bounds that a threshold on one puts on the search."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
@@ -15,17 +16,24 @@ from cpminer.model.matching import Matcher, SetMatcher
 
 
 class Floor(NamedTuple):
-    """What a pattern needs in order to be of use. If it falls short, so does every pattern that extends it.
+    """What a pattern needs in order to be of use. A floor is advice: whatever ignores it is filtered later.
 
     It needs `support` records, and also either `positives` records of class `label` or `negatives` of the
-    other classes. A pattern set needs `area`. A floor is advice: whatever ignores it is filtered later.
+    other classes; if it falls short of these, so does every extension. It needs a `size` and an `area` too.
     """
 
     support: int = 0
     label: int = 0
     positives: int = 0
     negatives: int = 0
+    size: int = 0
     area: int = 0
+
+    def __and__(self, other: "Floor") -> "Floor":
+        """What both need. Of two demands on the classes it keeps the higher."""
+        _, label, positives, negatives, _, _ = max(self, other, key=lambda floor: floor.positives + floor.negatives)
+        support, size, area = max(self.support, other.support), max(self.size, other.size), max(self.area, other.area)
+        return Floor(support, label, positives, negatives, size, area)
 
 
 def _growth(p: Array, n: Array, positives: int, negatives: int) -> Array:
@@ -127,6 +135,11 @@ class Measure:
         """Whether a high threshold rules out most patterns through its `floor`."""
         return self.name == "support" or self.name in _CONVEX
 
+    @property
+    def ties_at_ceiling(self) -> bool:
+        """Whether a cover of any size can get the best score, as long as it keeps to one class."""
+        return self.name in ("purity", "growth")
+
     def values(self, block: Block, matcher: Matcher) -> Array:
         """The measure of each pattern."""
         if self.name == "support":
@@ -154,36 +167,47 @@ class Measure:
         data = matcher.data
         if self.name in _CONVEX and len(data):
             return float(comparable(self._contrast(data.class_sizes[[self.label]], np.zeros(1), data))[0])
+        if self.reads_size and not isinstance(matcher, SetMatcher):
+            return float((_largest_areas(data) if self.name == "area" else np.diff(data.offsets)).max(initial=0))
         return {"support": len(data), "purity": 1.0}.get(self.name, np.inf)
 
-    def floor(self, threshold: float, matcher: Matcher) -> Floor:
-        """What a pattern needs if it, or an extension of it, is to score at least `threshold`."""
+    def floor(self, threshold: float, matcher: Matcher, min_support: int) -> Floor:
+        """What a pattern needs if it, or a frequent extension of it, is to score at least `threshold`."""
         data = matcher.data
-        never = len(data) + 1
         if threshold > self.ceiling(matcher):
-            return Floor(never)
-        if not 0 < threshold < np.inf:
+            return Floor(len(data) + 1)
+        if threshold <= 0 or not len(data):
             return Floor()
         if isinstance(matcher, SetMatcher):
-            return Floor(area=int(np.ceil(threshold)) if self.name == "area" else 0)
+            return Floor(area=math.ceil(threshold) if self.name == "area" and threshold < np.inf else 0)
         if self.name == "support":
-            return Floor(int(np.ceil(threshold)))
+            return Floor(math.ceil(threshold))
+        if self.name == "size":
+            return Floor(size=math.ceil(threshold))
         if self.name == "area":
-            # A pattern in s records is no longer than the s-th longest record.
-            enough = np.sort(np.diff(data.offsets))[::-1] * np.arange(1, never) >= threshold
-            return Floor(int(enough.argmax()) + 1 if enough.any() else never)
-        if self.name not in _CONVEX or not len(data):
-            return Floor()
-        # A convex measure peaks where a subset of the cover keeps one side and drops the other.
-        size = int(data.class_sizes[self.label])
+            return Floor(int((_largest_areas(data) >= threshold).argmax()) + 1, area=math.ceil(threshold))
+        return self._floor_of_classes(threshold, data, min_support) if self.name in _CONTRASTS else Floor()
 
-        def reaches(positives: int, negatives: int) -> bool:
-            return comparable(self._contrast(np.array([positives]), np.array([negatives]), data))[0] >= threshold
+    def _floor_of_classes(self, threshold: float, data: Dataset, min_support: int) -> Floor:
+        """A contrast peaks where a subset of the cover keeps one side, and as little as it can of the other."""
+        inside, never = int(data.class_sizes[self.label]), len(data) + 1
 
-        positives = bisect_left(range(size + 1), True, key=lambda count: reaches(count, 0))
-        negatives = bisect_left(range(never - size), True, key=lambda count: reaches(0, count))
-        positives, negatives = (
-            (positives if positives <= size else never),
-            (negatives if negatives < never - size else never),
-        )
+        def fewest(most: int, counts: Callable[[int], tuple[int, int]]) -> int:
+            def reaches(count: int) -> bool:
+                positives, negatives = np.array([counts(count)]).T
+                return comparable(self._contrast(positives, negatives, data))[0] >= threshold
+
+            count = bisect_left(range(most + 1), True, key=reaches)
+            return count if count <= most else never
+
+        if self.name == "growth":
+            positives, negatives = fewest(inside, lambda count: (count, max(0, min_support - count))), never
+        else:
+            positives = fewest(inside, lambda count: (count, 0))
+            negatives = fewest(len(data) - inside, lambda count: (0, count))
         return Floor(min(positives, negatives), self.label, positives, negatives)
+
+
+def _largest_areas(data: Dataset) -> Array:
+    """For each support from 1 on: a pattern in s records is no longer than the s-th longest record."""
+    return np.sort(np.diff(data.offsets))[::-1] * np.arange(1, len(data) + 1)

@@ -1,6 +1,6 @@
 """A task in the one form that all back ends take: counts, ids and automata."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
 
@@ -13,6 +13,7 @@ from cpminer.model.conditions import Condition, Formula, Predicate, SymbolSum
 from cpminer.model.data import Dataset, Kind
 from cpminer.model.embedding import Embedding
 from cpminer.model.matching import Matcher, SetMatcher
+from cpminer.model.measures import Floor, Measure
 
 C = TypeVar("C", bound=Condition)
 
@@ -26,6 +27,10 @@ class Problem:
     conditions: tuple[Condition, ...] = ()
     counts_classes: bool = False
     """Whether `Block.class_counts` will be read. Filling it in is optional, and spares a pass over the data."""
+    keys_covers: bool = field(default=False, kw_only=True)
+    """The same for `Block.cover_keys`."""
+    drops_beaten: bool = field(default=False, kw_only=True)
+    """Whether a search may leave out a solution that has a super-pattern with the same cover."""
 
     @property
     def data(self) -> Dataset:
@@ -42,6 +47,10 @@ class Problem:
     def all(self, form: type[C]) -> list[C]:
         """The top-level conditions of one form."""
         return [condition for condition in self.conditions if isinstance(condition, form)]
+
+    def floor(self, measure: Measure, threshold: float) -> Floor:
+        """What a pattern needs if a solution at or below it is to reach this score."""
+        return measure.floor(threshold, self.matcher, self.min_support)
 
     @property
     def has_predicate(self) -> bool:

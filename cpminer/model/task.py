@@ -4,7 +4,16 @@ from dataclasses import dataclass, replace
 
 from cpminer.errors import TaskError
 from cpminer.model.block import Block
-from cpminer.model.conditions import Closure, Condition, Freeness, Maximality, SupportAtMost, SymbolSum
+from cpminer.model.conditions import (
+    ClassRatio,
+    Closure,
+    Condition,
+    Freeness,
+    Maximality,
+    ScoreAtLeast,
+    SupportAtMost,
+    SymbolSum,
+)
 from cpminer.model.constraints.base import Constraint, Draft, Ranking, Rivalry
 from cpminer.model.data import Dataset, Kind
 from cpminer.model.matching import Matcher, SetMatcher
@@ -102,8 +111,16 @@ def _normalise(draft: Draft) -> Statement:
             conditions.append(local[rivalry.relation])
         else:
             rivalries.append(rivalry)
+    if not wanted and _has_closed_skyline(draft):
+        conditions.append(Closure())
     matcher = Matcher(draft.data, draft.embedding)
     problem = Problem(matcher, draft.min_support, tuple(conditions), _reads_classes(draft))
+    if draft.embedding.bounds_steps and not draft.embedding.predicates:
+        problem = replace(
+            problem,
+            keys_covers=any(rivalry.relation != "maximal" for rivalry in rivalries),
+            drops_beaten=any(rivalry.relation != "free" and not rivalry.among_solutions for rivalry in rivalries),
+        )
     return Statement(problem, tuple(rivalries), draft.skyline, draft.ranking)
 
 
@@ -111,7 +128,16 @@ def _keeps_rivals(rivalry: Rivalry, condition: Condition) -> bool:
     """Whether every rival of a pattern that meets the condition meets it too."""
     if isinstance(condition, SymbolSum):
         return bool((condition.weights <= 0 if rivalry.relation == "free" else condition.weights >= 0).all())
-    return isinstance(condition, SupportAtMost)
+    if isinstance(condition, ScoreAtLeast) and condition.measure.reads_size:
+        return rivalry.relation == "closed"
+    keeps_cover = rivalry.relation != "maximal"
+    return isinstance(condition, SupportAtMost) or (keeps_cover and isinstance(condition, ClassRatio | ScoreAtLeast))
+
+
+def _has_closed_skyline(draft: Draft) -> bool:
+    """Whether an itemset loses to its closure: it does if that is a solution, and size or area counts."""
+    closure_wins = draft.data.kind == "itemsets" and any(measure.reads_size for measure in draft.skyline)
+    return closure_wins and all(_keeps_rivals(Rivalry("closed", True), other) for other in draft.conditions)
 
 
 def _reads_classes(draft: Draft) -> bool:

@@ -4,6 +4,8 @@ import threading
 import time
 from collections.abc import Generator, Iterator
 from dataclasses import replace
+from functools import reduce
+from operator import and_
 
 import numpy as np
 
@@ -36,9 +38,9 @@ class Plan:
                 raise BackendError(f'{self.name} cannot run {custom.description}; use backend="{custom.backend}"')
         self.encoded = replace(problem, conditions=encoded)
         if self.recounts:
-            self.encoded = replace(self.encoded, matcher=Matcher(problem.data), counts_classes=False)
+            self.encoded = Problem(Matcher(problem.data), problem.min_support, encoded)
         scores = [] if problem.all(Maximality) else problem.all(ScoreAtLeast)
-        self.floor = max((score.measure.floor(score.threshold, problem.matcher) for score in scores), default=Floor())
+        self.floor = reduce(and_, (problem.floor(score.measure, score.threshold) for score in scores), Floor())
         self.preparing_seconds = 0.0
         self._search: Search | None = None
         self._preparing = threading.Lock()
@@ -79,7 +81,7 @@ class Plan:
     def solve(self, part: Part, control: Control, form: Form) -> Generator[Found, None, None]:
         """As `Search.solve`, for the whole problem."""
         control.form = Form.PATTERNS if self.filters or self.recounts else form
-        control.floor = max(control.floor, self.floor)
+        control.floor &= self.floor
         for found in self.search.solve(part, control):
             if isinstance(found, Block):
                 yield from (block for block, _ in self.sift(found))
@@ -96,7 +98,7 @@ class Plan:
             rows = np.arange(start, min(start + step, len(block)))
             piece = block if step == len(block) else block.take(rows)
             if self.recounts:
-                supports = np.array([len(self.problem.matcher.cover(tokens)) for tokens in piece], np.int64)
+                supports = np.fromiter(map(len, self.problem.matcher.each_cover(piece)), np.int64)
                 frequent = supports >= self.problem.min_support
                 piece, rows = Block(piece.tokens, piece.offsets, supports).take(frequent), rows[frequent]
             piece = self._with_classes(piece)

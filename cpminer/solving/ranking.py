@@ -2,6 +2,8 @@
 
 A depth-first search that starts without a threshold can sink into a huge subtree of poor patterns before the
 floor has risen. So the search runs in rounds, from a high threshold down, until one round fills the pool.
+Purity and growth give no such floor. But their best score is common and ties go to the shorter pattern, so their
+rounds go by size.
 """
 
 import math
@@ -23,6 +25,7 @@ from cpminer.solving.run import Run
 _STEP_DOWN = 0.6
 _MOST_ROUNDS = 30
 _MOST_TIES = 20_000
+_LEAST_FAN_OUT = 3  # while each size multiplies the patterns by this much, all rounds cost little more than the last
 
 
 class Pool:
@@ -65,6 +68,11 @@ def top_k(statement: Statement, ranking: Ranking, run: Run, solve: Solver) -> Bl
     problem, measure = statement.problem, ranking.measure
     statement = replace(statement, ranking=None)
     best = Block.of()
+    if measure.ties_at_ceiling and statement.is_local and problem.kind != "sets":
+        pool = _best_of_the_short(statement, ranking, run, solve)
+        best = pool.best()
+        if pool.threshold == measure.ceiling(problem.matcher):
+            return best
     for threshold in _thresholds(statement, measure):
         pool = Pool(ranking, problem.matcher)
         skipped_ties_at = _fill(pool, replace(statement, problem=_scoring(problem, measure, threshold)), run, solve)
@@ -76,6 +84,26 @@ def top_k(statement: Statement, ranking: Ranking, run: Run, solve: Solver) -> Bl
     return best
 
 
+def _best_of_the_short(statement: Statement, ranking: Ranking, run: Run, solve: Solver) -> Pool:
+    """Allow one more symbol at a time, until the pool holds only the best score or going on would not pay."""
+    problem, listed = statement.problem, 0
+    pool = Pool(ranking, problem.matcher)
+    for size in range(1, problem.max_size):
+        before, listed = listed, 0
+        for block in solve(replace(statement, problem=_up_to(problem, size))):
+            pool.add(block.take(block.sizes == size))
+            listed += len(block)
+        pool.best()
+        is_perfect = pool.threshold == ranking.measure.ceiling(problem.matcher)
+        if is_perfect or listed < _LEAST_FAN_OUT * before or run.is_stopped:
+            break
+    return pool
+
+
+def _up_to(problem: Problem, size: int) -> Problem:
+    return replace(problem, conditions=(*problem.conditions, size_at_least(size + 1, problem.data).negated()))
+
+
 def _can_bound(statement: Statement, measure: Measure) -> bool:
     """Whether ignoring the patterns with a low score leaves the others' fate as it is."""
     relations = {rivalry.relation for rivalry in statement.rivalries}
@@ -85,11 +113,14 @@ def _can_bound(statement: Statement, measure: Measure) -> bool:
 
 def _thresholds(statement: Statement, measure: Measure) -> Iterator[float]:
     problem = statement.problem
-    if _can_bound(statement, measure) and measure.bounds_support and problem.kind != "sets":
+    has_rounds = _can_bound(statement, measure) and problem.kind != "sets"
+    if has_rounds and measure.name == "size" and problem.min_support == 1:  # the longest records hold the answer
+        yield from (problem.max_size + 1 - 2**power for power in range(problem.max_size.bit_length() - 1))
+    elif has_rounds and measure.bounds_support:
         threshold = measure.ceiling(problem.matcher)
         for _ in range(_MOST_ROUNDS):
             threshold *= _STEP_DOWN
-            if measure.floor(threshold, problem.matcher).support <= problem.min_support:
+            if problem.floor(measure, threshold).support <= problem.min_support:
                 break
             yield threshold
     yield -math.inf
@@ -99,7 +130,7 @@ def _scoring(problem: Problem, measure: Measure, threshold: float) -> Problem:
     """The problem, restricted to the patterns that reach a score."""
     if threshold == -math.inf:
         return problem
-    least = max(problem.min_support, measure.floor(threshold, problem.matcher).support)
+    least = max(problem.min_support, problem.floor(measure, threshold).support)
     return replace(problem, min_support=least, conditions=(*problem.conditions, ScoreAtLeast(measure, threshold)))
 
 
@@ -112,12 +143,12 @@ def _fill(pool: Pool, statement: Statement, run: Run, solve: Solver) -> float | 
         pool.add(block)
         if rises and pool.threshold > announced:
             announced = pool.threshold
-            run.raise_floor(measure.floor(announced, problem.matcher))
+            run.raise_floor(problem.floor(measure, announced))
         if rises and pool.ties > _MOST_TIES and skipped_ties_at != announced and problem.kind != "sets":
             skipped_ties_at = announced
             if announced >= measure.ceiling(problem.matcher):
                 break
-            run.raise_floor(measure.floor(math.nextafter(announced, math.inf), problem.matcher))
+            run.raise_floor(problem.floor(measure, math.nextafter(announced, math.inf)))
     return skipped_ties_at
 
 
@@ -129,8 +160,7 @@ def _settle_ties(best: Block, statement: Statement, ranking: Ranking, run: Run, 
     for size in range(1, int(best.sizes[-1]) + 1):
         pool = Pool(ranking, problem.matcher)
         pool.add(best.take(scores > scores[-1]))
-        short = replace(tied, conditions=(*tied.conditions, size_at_least(size + 1, problem.data).negated()))
-        for block in solve(replace(statement, problem=short)):
+        for block in solve(replace(statement, problem=_up_to(tied, size))):
             pool.add(block.take(measure.scores(block, problem.matcher) == scores[-1]))
         if len(pool.best()) == ranking.k:
             return pool.best()

@@ -2,8 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
-from functools import lru_cache
-from itertools import pairwise
+from itertools import takewhile
 
 import numpy as np
 
@@ -46,29 +45,65 @@ def _counts(elements: list[Tokens]) -> Counter[int]:
 
 def unbeaten(block: Block, relation: Relation, matcher: Matcher, give_up: Callable[[], bool]) -> Array:
     """A mask of the patterns that no other in the block beats. After `give_up`, the undecided ones are left out."""
-
-    @lru_cache(maxsize=1024)
-    def cover(row: int) -> bytes:
-        return matcher.cover(block[row]).tobytes()
-
-    def is_rival(row: int, longer: int) -> bool:
-        """The two have one support; under monotone rules the longer one's cover is then the same."""
-        return relation == "maximal" or matcher.embedding.is_monotone or cover(row) == cover(longer)
-
-    groups = np.zeros(len(block), np.int64) if relation == "maximal" else block.supports
-    order = np.lexsort([-block.sizes, -groups])
-    kept = np.zeros(len(block), bool)
-    for start, stop in pairwise([*np.flatnonzero(run_starts(groups[order])).tolist(), len(block)]):
-        index, rows = _Index(), order[start:stop].tolist()
-        for row in rows:  # longest first, so whatever contains a pattern has come before it
-            if give_up():
-                kept[rows] &= relation != "free"
-                return kept
-            elements = matcher.elements(block[row])
-            if relation == "free":
-                kept[[other for other in index.containing(elements) if kept[other] and is_rival(row, other)]] = False
-            elif any(is_rival(row, other) for other in index.containing(elements)):
-                continue  # whatever it would beat, its own rival beats too
-            kept[row] = True
-            index.add(row, elements)
+    groups = _groups(block, relation, matcher, give_up)
+    if groups is None:
+        return np.zeros(len(block), bool)
+    sizes, kept = block.sizes, np.ones(len(block), bool)
+    order = np.lexsort([-sizes, groups])
+    bounds = np.append(np.flatnonzero(run_starts(groups[order])), len(block))
+    has_rivals = sizes[order[bounds[:-1]]] > sizes[order[bounds[1:] - 1]]
+    contested = order[np.repeat(has_rivals, np.diff(bounds))]
+    kept[contested] = False
+    done = 0
+    for count in np.diff(bounds)[has_rivals].tolist():
+        rows, done = contested[done : done + count].tolist(), done + count
+        kept[_winners(rows, block, relation, matcher, give_up)] = True
+        if give_up():
+            break
     return kept
+
+
+def _groups(block: Block, relation: Relation, matcher: Matcher, give_up: Callable[[], bool]) -> Array | None:
+    """Numbers such that a pattern and one that contains it are rivals exactly when they have the same."""
+    if relation == "maximal":
+        return np.zeros(len(block), np.int64)
+    if matcher.embedding.is_monotone:  # the longer one's cover lies within the other's
+        return block.supports
+    if block.cover_keys is not None:
+        return block.cover_keys
+    covers = takewhile(lambda _: not give_up(), matcher.each_cover(block))
+    keys = np.fromiter((matcher.record_keys[cover].sum() for cover in covers), np.uint64)
+    return keys if len(keys) == len(block) else None
+
+
+def _winners(
+    rows: list[int], block: Block, relation: Relation, matcher: Matcher, give_up: Callable[[], bool]
+) -> list[int]:
+    """The unbeaten rows of one group. They come longest first, so whatever contains one has come before it."""
+    winners: set[int] = set()
+    outgrown: set[Tokens] = set()  # one symbol short of an earlier pattern; far cheaper to look up than the index
+    index = _Index()
+    for row in rows:
+        if give_up():
+            return [] if relation == "free" else list(winners)
+        tokens = block[row]
+        if relation != "free":
+            outgrown.update(_shortenings(tokens))
+            if tokens in outgrown:
+                outgrown.remove(tokens)
+                continue
+        elements = matcher.elements(tokens)
+        if relation == "free":
+            winners.difference_update(index.containing(elements))
+        elif next(index.containing(elements), None) is not None:
+            continue  # whatever it would beat, its own rival beats too
+        winners.add(row)
+        index.add(row, elements)
+    return list(winners)
+
+
+def _shortenings(tokens: Tokens) -> Iterator[Tokens]:
+    """The pattern without one token, other than one that opens an element of several."""
+    for index, following in enumerate((*tokens[1:], 0)):
+        if following >= 0 or tokens[index] < 0:
+            yield tokens[:index] + tokens[index + 1 :]

@@ -135,7 +135,7 @@ class Schedule:
         with self._changed:
             self._floor = floor
             for control in self._running.values():
-                control.floor = max(control.floor, floor)
+                control.floor &= floor
 
     def stop(self) -> list[tuple[Key, Any]]:
         """End the job, and return the results that were never collected."""

@@ -115,8 +115,10 @@ def _winners(statement: Statement, run: Run) -> Block:
 
 def _all_rivals(problem: Problem, relation: Relation) -> Problem:
     """A problem whose solutions include every rival: each is frequent, and a shorter one keeps upper bounds."""
+    if relation != "free":
+        return replace(problem, conditions=())
     upper_bounds = [total for total in problem.all(SymbolSum) if (total.weights <= 0).all()]
-    return replace(problem, conditions=tuple(upper_bounds) if relation == "free" else ())
+    return replace(problem, conditions=tuple(upper_bounds), drops_beaten=False)
 
 
 def _survivors(block: Block, relation: Relation, problem: Problem, run: Run) -> np.ndarray:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from cpminer.model.arrays import Array
 from cpminer_native.compiler import entry, inline
 from cpminer_native.itemsets import (
     classes,
@@ -112,7 +113,7 @@ def _take_candidate(tree: Tree, rules: Rules, root: Root, source: Lists, frame: 
     if taken.support < cursor.need:  # the floor has risen, and the later candidates are no more frequent
         frame.next = frame.end
         return False
-    if frame.length + frame.spare + 1 + chosen - limits.classes < limits.min_size:
+    if frame.length + frame.spare + 1 + chosen - limits.classes < cursor.min_size:
         return False
     tree.required[at(child.length)] = taken.symbol
     child.length += 1
@@ -140,9 +141,11 @@ def _take_candidate(tree: Tree, rules: Rules, root: Root, source: Lists, frame: 
 
 @inline
 def _may_hold_solutions(tree: Tree, rules: Rules, frame: Any) -> bool:
-    """Whether the bounds on sizes, classes and sums leave hope for the node or for one below it."""
+    """Whether the bounds on sizes, areas, classes and sums leave hope for the node or for one below it."""
     limits, first = rules.limits, frame.first + rules.limits.classes
-    if frame.length > limits.max_size or frame.length + frame.spare + frame.candidates < limits.min_size:
+    if frame.length > limits.max_size or frame.length + frame.spare + frame.candidates < tree.cursor.min_size:
+        return False
+    if tree.cursor.area and _largest_area(tree.entries[first : first + frame.candidates], frame) < tree.cursor.area:
         return False
     if limits.classes and not (
         classes.reach_floor(tree.cursor, tree.entries, frame)
@@ -152,6 +155,16 @@ def _may_hold_solutions(tree: Tree, rules: Rules, frame: Any) -> bool:
     return not len(rules.sums.tests) or sums.may_hold(
         rules.sums, tree.required[: frame.length], tree.entries[first : first + frame.candidates], _NO_OTHER
     )
+
+
+@inline
+def _largest_area(candidates: Array, frame: Any) -> int:
+    """A pattern that adds n candidates has at most the support of the n-th most frequent."""
+    size = frame.length + frame.spare
+    area = size * frame.support
+    for index in range(len(candidates)):
+        area = max(area, (size + index + 1) * candidates[index].support)
+    return area
 
 
 @inline

@@ -58,7 +58,8 @@ def report(tree: Tree, limits: Any, frame: Any, sorter: Sorter, output: Output) 
         least = min(max(0, limits.min_size - size), most + 1)
         cursor.counted += _SUBSETS_BELOW[at(spare), at(most + 1)] - _SUBSETS_BELOW[at(spare), at(least)]
         return spare
-    if cursor.form == SILENT or (cursor.form != COUNT and size < limits.min_size):
+    is_short = size < cursor.min_size or size * frame.support < cursor.area
+    if cursor.form == SILENT or (cursor.form != COUNT and is_short):
         return 0
     row = output.fill.rows
     if cursor.form == PATTERNS:

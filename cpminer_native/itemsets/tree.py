@@ -100,9 +100,11 @@ def new_tree(root: Root, longest: int) -> Tree:
         form=0,
         need=0,  # the minimum support, or the floor's if that is higher
         rival_need=0,
-        label=0,  # these three are the floor's
+        min_size=0,  # likewise
+        label=0,  # these four are the floor's
         positives=0,
         negatives=0,
+        area=0,
         work=0,  # in steps of roughly a nanosecond, since the search was resumed
         nodes=0,
         counted=0,

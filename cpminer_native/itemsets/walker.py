@@ -30,6 +30,7 @@ class Walker:
         cursor = self.tree.cursor
         cursor.need = max(self.rules.limits.min_support, floor.support)
         cursor.rival_need = least_rival(self.rules.limits, int(cursor.need))
+        cursor.min_size, cursor.area = max(self.rules.limits.min_size, floor.size), floor.area
         cursor.label, cursor.positives, cursor.negatives = floor.label, floor.positives, floor.negatives
 
     def seek(self, stretch: Stretch | None) -> None:

@@ -9,10 +9,13 @@ from cpminer_native.sequences.database import SIGNED, Database, symbol_of
 from cpminer_native.sequences.projections.interface import Projection, count, expand, has_room, list_cover, project
 from cpminer_native.sequences.propagators.bide import Bide, back_scan, has_rival
 from cpminer_native.sequences.propagators.classes import Classes, count_classes, is_hopeless, meets_ratios
+from cpminer_native.sequences.propagators.detour import has_detour
 from cpminer_native.sequences.propagators.embedding import keep_embedded
-from cpminer_native.sequences.propagators.formula import Circuit, records_with_room, tokens_needed, tokens_needed_among
+from cpminer_native.sequences.propagators.formula import Circuit, tokens_needed, tokens_needed_among
 from cpminer_native.sequences.propagators.freeness import FREE, NONE_FREE_BELOW, Shortening, judge_freeness
 from cpminer_native.sequences.propagators.outgrown import is_outgrown, note_frequent
+from cpminer_native.sequences.propagators.room import has_room_to_grow
+from cpminer_native.state.bits import ZERO
 from cpminer_native.state.output import Output, commit, is_full
 from cpminer_native.state.trail import restore, save
 
@@ -26,6 +29,7 @@ class Rules(NamedTuple):
     max_support: int
     rival_support: int  # a longer pattern with this support, or with that of the pattern itself, rules it out
     is_monotone: bool
+    drops_beaten: bool  # rivals are judged after the search, which may leave out what has a longer one
     reads_cover: bool
     offers_joins: bool  # whether the projection tells a new element from a join
     offers_exactly: bool  # whether a choice's support is the child's, and not just a bound
@@ -42,7 +46,8 @@ class State(NamedTuple):
     cover: Array  # of the current pattern, as `list_cover` writes it
     embedding: Array
     output: Output
-    run: Any  # registers: least (support), writes (patterns, or only counts them), solutions, nodes
+    record_keys: Array
+    run: Any  # registers: least (support), size, area (the floor's), writes (or only counts), solutions, nodes
 
 
 @entry
@@ -111,6 +116,7 @@ def _visit(
         return False
     cover = state.cover[:support]
     is_solution = needed == 0 and support <= rules.max_support and meets_ratios(state.classes, support)
+    is_solution &= size >= state.run.size and size * support >= state.run.area
     if bide is not None:
         note_frequent(bide.outgrown, db, pattern)
         # What the back-scan finds is such a rival, so for most patterns one scan answers both questions.
@@ -139,13 +145,18 @@ def _propagate_cover(projection: Projection, db: Database, rules: Rules, state: 
     if _children_are_known(rules, branch.at.depth - 1):
         return choice.support
     support = project(projection, db, branch, choice)
-    if support < least or not (rules.reads_cover or needed > 1):
+    if rules.drops_beaten and has_detour(projection, db, branch, choice):
+        return 0
+    size, area = branch.at.depth, state.run.area
+    needed = max(needed, state.run.size - size)
+    wants_room = needed > 1 or size * support < area
+    if support < least or not (rules.reads_cover or wants_room):
         return support
     list_cover(projection, db, branch, state.cover)
     if not rules.projects_exactly:
         support = keep_embedded(db, branch.pattern[: branch.at.depth], state.embedding, state.cover[:support])
     cover = state.cover[:support]
-    if needed > 1 and records_with_room(db, cover, needed) < least:
+    if wants_room and not has_room_to_grow(db, cover, size, needed, least, area):
         return 0
     if len(state.classes.counts):
         count_classes(state.classes, db, cover)
@@ -202,4 +213,9 @@ def _report(db: Database, state: State) -> None:
             output.tokens[start + slot] = db.names[branch.pattern[slot]]
         for label in range(output.class_counts.shape[1]):
             output.class_counts[output.fill.rows, label] = state.classes.counts[label]
+        if len(output.cover_keys):
+            key = ZERO
+            for end in state.cover[: branch.supports[branch.at.depth]]:
+                key += state.record_keys[db.records[end]]
+            output.cover_keys[output.fill.rows] = key
         commit(output, branch.at.depth, branch.supports[branch.at.depth])

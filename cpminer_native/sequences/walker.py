@@ -44,12 +44,14 @@ class Model:
         self.first_choices["token"] = order = np.argsort(-db.supports, kind="stable")
         self.first_choices["support"] = db.supports[order]
         records = len(problem.data)
-        reads_cover = problem.counts_classes or any(condition.reads_cover for condition in problem.conditions)
+        reads_cover = problem.counts_classes or problem.keys_covers
+        reads_cover |= any(condition.reads_cover for condition in problem.conditions)
         self.rules = search.Rules(
             max_size=problem.max_size,
             max_support=min([records, *(int(bound.count) for bound in problem.all(SupportAtMost))]),
             rival_support=int(problem.min_support) if problem.all(Maximality) else records,
             is_monotone=not problem.embedding.bounds_steps,
+            drops_beaten=problem.drops_beaten,
             reads_cover=bool(reads_cover or problem.embedding.predicates or not variant.projects_exactly),
             offers_joins=variant.offers_joins,
             offers_exactly=variant.offers_exactly,
@@ -74,14 +76,15 @@ class Walker:
             new_classes(problem),
             np.empty(len(problem.data) + 1, INDEX),
             np.empty(max_size, np.int64),
-            new_output(max_size, len(problem.data.class_names) if problem.counts_classes else 0),
-            registers(least=0, writes=0, solutions=0, nodes=0),
+            new_output(max_size, len(problem.data.class_names) if problem.counts_classes else 0, problem.keys_covers),
+            problem.matcher.record_keys if problem.keys_covers else np.zeros(0, np.uint64),
+            registers(least=0, size=0, area=0, writes=0, solutions=0, nodes=0),
         )
 
     def set_floor(self, floor: Floor) -> None:
         """Prune what falls short of a floor, from the next node on."""
-        self.state.run.least = max(self.model.problem.min_support, floor.support)
-        wanted = self.state.classes.floor
+        run, wanted = self.state.run, self.state.classes.floor
+        run.least, run.size, run.area = max(self.model.problem.min_support, floor.support), floor.size, floor.area
         wanted.label, wanted.positives, wanted.negatives = floor.label, floor.positives, floor.negatives
 
     def advance(self, budget: int) -> bool:

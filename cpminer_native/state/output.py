@@ -20,18 +20,20 @@ class Output(NamedTuple):
     supports: Array
     class_counts: Array  # [row, class], with no columns when classes are not counted
     spare: Array
+    cover_keys: Array  # empty when they are not wanted
     fill: Any  # registers: rows, tokens, longest
 
 
-def new_output(longest: int, classes: int = 0, rows: int = _ROWS) -> Output:
+def new_output(longest: int, classes: int = 0, keys_covers: bool = False) -> Output:
     """An empty buffer for patterns of up to `longest` tokens."""
-    rows = max(1, min(rows, 16 * _ROWS // max(classes, 1)))
+    rows = max(1, min(_ROWS, 16 * _ROWS // max(classes, 1)))
     return Output(
         np.empty(_TOKENS + longest, np.int32),
         np.zeros(rows + 1, np.int64),
         np.empty(rows, np.int64),
         np.empty((rows, classes), np.int64),
         np.empty(rows, np.int32),
+        np.empty(rows * keys_covers, np.uint64),
         registers(rows=0, tokens=0, longest=longest),
     )
 
@@ -63,4 +65,5 @@ def drain(output: Output, families: bool = False) -> Block:
         output.supports[:rows].copy(),
         output.class_counts[:rows].copy() if output.class_counts.shape[1] else None,
         output.spare[:rows].copy() if families else None,
+        output.cover_keys[:rows].copy() if len(output.cover_keys) else None,
     )

@@ -82,15 +82,15 @@ def check_search(case, backend):
     assert np.array_equal(matcher.class_counts(Block.join(blocks)), counts), case
     if not plan.problem.all(Maximality):
         rng = random.Random(len(listed))
-        floor = (
-            Floor(rng.randint(0, 3), 0, rng.randint(0, 3), rng.randint(0, 3))
-            if plan.encoded.counts_classes
-            else Floor(3)
-        )
+        classes = [rng.randint(0, 3) * plan.encoded.counts_classes for _ in range(2)]
+        floor = Floor(rng.randint(0, 3), 0, *classes, size=rng.choice([0, 2, 3]), area=rng.choice([0, 4, 7]))
         above = {
             (tokens, support)
-            for (tokens, support), positives in zip(listed, counts[:, 0], strict=True)
-            if support >= floor.support and (positives >= floor.positives or support - positives >= floor.negatives)
+            for (tokens, support), positives, size, area in zip(
+                listed, counts[:, 0], matcher.sizes(plain), matcher.areas(plain), strict=True
+            )
+            if support >= floor.support and size >= floor.size and area >= floor.area
+            if positives >= floor.positives or support - positives >= floor.negatives
         }
         assert above <= set(rows(drain(search, floor=floor))) <= set(listed), (case, floor)
 

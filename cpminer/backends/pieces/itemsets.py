@@ -48,7 +48,8 @@ class ItemsetSplitter(Splitter):
     def split(self, part: Prefix, floor: Floor) -> Split:
         prefix = part.tokens
         cover, supports, candidates = self._narrow(prefix, floor.support)
-        if len(cover.records) < floor.support or self._is_hopeless(prefix, cover, supports, candidates):
+        reaches_floor = _may_reach(floor, len(prefix), len(cover.records), supports[candidates])
+        if not reaches_floor or self._is_hopeless(prefix, cover, supports, candidates):
             return Split()
         items = candidates.tolist() if len(prefix) < self.problem.max_size else []
         width = self._affordable(cover, items[:_WIDEST])
@@ -169,6 +170,13 @@ class ItemsetSplitter(Splitter):
             lacks=columns_by_row(lacks[order[starts]], columns),
             missing=dict(zip(rivals, np.add.reduceat(absences, starts, dtype=np.int64).T.tolist(), strict=True)),
         )
+
+
+def _may_reach(floor: Floor, size: int, support: int, candidate_supports: Array) -> bool:
+    """A pattern that adds n candidates has at most the support of the n-th most frequent."""
+    supports = np.append(support, np.sort(candidate_supports)[::-1])
+    sizes = size + np.arange(len(supports))
+    return bool(((supports >= floor.support) & (sizes >= floor.size) & (sizes * supports >= floor.area)).any())
 
 
 def _can_connect(prefix: Tokens, candidates: Array, graph: Connectivity) -> bool:

@@ -11,10 +11,11 @@ import numpy as np
 
 from cpminer.backends.pieces.piece import Model, Piece, Prefix, Stage, classes_of
 from cpminer.backends.pieces.splitter import Split, Splitter, check_size
-from cpminer.backends.pieces.tracks import Sources, Tracks, sources_after, tracks_from
+from cpminer.backends.pieces.tracks import Tracks, sources_after, tracks_from
 from cpminer.model.arrays import Array, offsets_of, run_starts
 from cpminer.model.block import Tokens
 from cpminer.model.conditions import Condition, SymbolSum
+from cpminer.model.embedding import Ends
 from cpminer.model.measures import Floor
 
 _FEWEST_SLOTS, _MOST_SLOTS = 2, 8
@@ -137,7 +138,7 @@ class SequenceSplitter(Splitter):
         own: bool,
         tokens: tuple[list[int], list[int]],
         depth: int,
-        sources: Sources,
+        sources: Ends,
         tracks: Tracks,
         floor: Floor,
     ) -> SequencePiece:

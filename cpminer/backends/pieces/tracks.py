@@ -5,42 +5,23 @@ span a record has one track. Within a track only the windows between neighbourin
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from cpminer.backends.pieces.splitter import check_size
 from cpminer.model.arrays import Array, distinct, ranges, run_starts
 from cpminer.model.block import Tokens
+from cpminer.model.embedding import Ends
 from cpminer.model.problem import Problem
 
 
-class Sources(NamedTuple):
-    """Where a prefix can end. From each, the next element lies in [start, stop) and all before the deadline.
-
-    None of the arrays decreases. The empty prefix has a source for each event, which leads to that event.
-    """
-
-    events: Array
-    starts: Array
-    stops: Array
-    deadlines: Array
-
-
-def sources_after(problem: Problem, prefix: Tokens) -> Sources:
-    """The ends of the embeddings of a prefix, each with its latest deadline."""
+def sources_after(problem: Problem, prefix: Tokens) -> Ends:
+    """The ends of a prefix. The empty one has an end for each event, which leads to that event."""
     matcher = problem.matcher
-    next_start, next_stop, span_stop = matcher.windows
-    everywhere = np.arange(len(span_stop))
-    sources = Sources(everywhere, everywhere, everywhere + 1, span_stop)
-    for element in matcher.elements(prefix):
-        events = matcher.occurrences(element)
-        latest = np.searchsorted(sources.starts, events, "right") - 1
-        events, latest = events[latest >= 0], latest[latest >= 0]
-        reached = events < np.minimum(sources.stops[latest], sources.deadlines[latest])
-        events = events[reached]
-        sources = Sources(events, next_start[events], next_stop[events], sources.deadlines[latest[reached]])
-    return sources
+    if prefix:
+        return matcher.ends(matcher.elements(prefix))[-1]
+    everywhere = np.arange(len(matcher.windows.span_stop))
+    return Ends(everywhere, everywhere, everywhere + 1, matcher.windows.span_stop)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +69,7 @@ class Tracks:
         return first.tolist(), later.tolist()
 
 
-def tracks_from(problem: Problem, sources: Sources, depth: int, min_support: int) -> Tracks:
+def tracks_from(problem: Problem, sources: Ends, depth: int, min_support: int) -> Tracks:
     """What `depth` more elements can reach from the sources."""
     data, room = problem.data, len(problem.data.event_records) + 1
     is_first = run_starts(sources.deadlines)
@@ -110,7 +91,7 @@ def tracks_from(problem: Problem, sources: Sources, depth: int, min_support: int
     return Tracks(problem, bases, events, records, follows, joins, symbols, np.cumsum(is_new) - 1)
 
 
-def _track_stops(problem: Problem, sources: Sources, is_last: Array, depth: int) -> Array:
+def _track_stops(problem: Problem, sources: Ends, is_last: Array, depth: int) -> Array:
     deadlines = sources.deadlines[is_last]
     if not problem.embedding.bounds_steps:
         return deadlines

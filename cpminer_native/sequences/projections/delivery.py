@@ -80,6 +80,13 @@ def position_ahead(ends: Array, index: int) -> int:
     return ends[min(index + LOOKAHEAD, len(ends) - 1)].position
 
 
+@inline
+def window_stop(db: Database, ends: Array, index: int) -> int:
+    """The end of the positions that are best reached from this end."""
+    stop = min(db.next_stop[ends[index].position], ends[index].deadline)
+    return min(stop, db.next_start[ends[index + 1].position]) if index + 1 < len(ends) else stop
+
+
 @project.register(Delivery)
 def _project(delivery: Delivery, db: Database, branch: Branch, choice: Any) -> int:
     start, stop = choice.start, choice.stop
@@ -132,10 +139,7 @@ def reach_all(delivery: Delivery, db: Database) -> None:
         prefetch(db.event_stop, later)
         prefetch(db.next_start, later)
         prefetch(db.next_stop, later)
-        stop = min(db.next_stop[end.position], end.deadline)
-        if index + 1 < len(ends):
-            stop = min(stop, db.next_start[ends[index + 1].position])
-        _reach(delivery, db, end, db.next_start[end.position], stop, SIGNED(0))
+        _reach(delivery, db, end, db.next_start[end.position], window_stop(db, ends, index), SIGNED(0))
         if db.has_events:
             _reach(delivery, db, end, INDEX(end.position + 1), db.event_stop[end.position], db.width)
 

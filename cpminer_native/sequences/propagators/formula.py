@@ -135,12 +135,3 @@ def tokens_needed_among(circuit: Circuit, size: int, choices: Array) -> int:
             gain = max(gain, sums.weights[index, choice.token])
         circuit.needs[index] = _tokens_to_reach(sums.bounds[index] - sums.totals[size, index], gain)
     return _combine(circuit)
-
-
-@inline
-def records_with_room(db: Database, cover: Array, tokens: int) -> int:
-    """How many covered records have this many positions left."""
-    records = 0
-    for end in cover:
-        records += end + tokens < db.offsets[db.records[end] + 1]
-    return records

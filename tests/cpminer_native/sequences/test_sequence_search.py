@@ -87,6 +87,8 @@ def test_pruning_escapes_exponential_spaces():
     assert len(mined(cm.Sequences([line, ()]), cm.Free())) == 70
     assert len(mined(cm.EventSequences([event, ()]), cm.Free())) == 70
     assert len(mined(cm.Sequences([line]), cm.MinSize(69))) == 71
+    assert mined(cm.Sequences([line] * 2), cm.MaxGap(2), cm.Closed()) == {line: 2}
+    assert mined(cm.EventSequences([event * 2]), cm.MaxGap(0), cm.Maximal()) == {event * 2: 1}
 
 
 @pytest.mark.parametrize("constraint", [cm.Regex("a b* c"), cm.Contains("e", 2), cm.MaxSize(1) | cm.Regex("e .*")])

@@ -1,9 +1,13 @@
 """Every variant against brute force, and against the contract of a search."""
 
+import random
+
 import pytest
 
+import cpminer as cm
 from cpminer_native.backend import NativeBackend
-from tests.support.cases import random_case
+from tests.support.brute import brute_force
+from tests.support.cases import Case, random_case, random_data
 from tests.support.contract import check_cells, check_search, check_solutions
 
 VARIANTS = [name for name, line in NativeBackend.variants.items() if line.startswith("sequences")]
@@ -29,6 +33,18 @@ def test_sharing_forms_and_floors(variant, kind):
 def test_pruning_loses_nothing(groups, kind):
     for seed in range(100):
         check_solutions(random_case(kind, seed, groups), "native")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_condensed_patterns_under_a_maximum_step(kind):
+    rng = random.Random(kind)
+    for _ in range(120):
+        data, times = random_data(rng, kind)
+        step = rng.choice([cm.MaxGap(0), cm.MaxGap(1), cm.MaxGap(2), cm.MaxDelay(2)])
+        window = rng.choice([cm.MinGap(0), cm.MinGap(0), cm.MinGap(1), cm.MaxSpan(4)])
+        condensed = rng.sample([cm.Closed(), cm.Maximal(), cm.Free(), cm.Closed("solutions")], rng.choice([1, 1, 2]))
+        task = cm.Task(data, cm.MinSupport(rng.randint(1, 2)), step, window, *condensed)
+        check_solutions(Case(task, brute_force(task, times), times), "native")
 
 
 @pytest.mark.parametrize("kind", KINDS)
