@@ -14,6 +14,7 @@ from cpminer_native.sequences.projections.interface import Projection
 from cpminer_native.sequences.projections.last_positions import new_last_positions
 from cpminer_native.sequences.projections.ppdc import new_ppdc
 from cpminer_native.sequences.projections.ppic import new_ppic
+from cpminer_native.sequences.projections.tracks import new_tracks
 
 
 class Variant(NamedTuple):
@@ -50,12 +51,13 @@ def set_up(name: str, problem: Problem, db: Database) -> Variant:
             projects_exactly=is_plain or name.startswith("decomposed"),
             visits_all_records=name.startswith(("global", "decomposed")),
         )
+    new_projection: Callable[[], Projection]
+    if first_end_decides:
+        new_projection = partial(new_bitmaps, db, last_symbols(db), problem.max_size, has_gap=not is_plain)
+    elif db.has_events or problem.drops_beaten:  # a table has no joins, and does not know a sibling's ends
+        new_projection = partial(new_delivery, db, problem.max_size, keeps_all=True)
+    else:
+        new_projection = partial(new_tracks, db, problem.max_size)
     return Variant(
-        partial(new_bitmaps, db, last_symbols(db), problem.max_size, has_gap=not is_plain)
-        if first_end_decides
-        else partial(new_delivery, db, problem.max_size, keeps_all=True),
-        offers_joins=True,
-        offers_exactly=True,
-        projects_exactly=True,
-        visits_all_records=False,
+        new_projection, offers_joins=True, offers_exactly=True, projects_exactly=True, visits_all_records=False
     )

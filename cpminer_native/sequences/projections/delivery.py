@@ -17,6 +17,8 @@ from cpminer_native.state.prefetch import LOOKAHEAD, prefetch
 from cpminer_native.state.trail import Trail, assign, new_trail
 
 START, STOP, TOP = CELLS = range(3)  # the current projection is ends[START:STOP]; nothing from TOP on is in use
+WINDOWS: Any = np.False_  # as NumPy values, so that one compiled pass serves both
+DEADLINES: Any = np.True_
 
 _END = np.dtype((np.record, [("position", INDEX), ("deadline", INDEX)]))
 _REACHED = np.dtype((np.record, [("token", INDEX), ("position", INDEX), ("deadline", INDEX)]))
@@ -81,9 +83,9 @@ def position_ahead(ends: Array, index: int) -> int:
 
 
 @inline
-def window_stop(db: Database, ends: Array, index: int) -> int:
+def window_stop(db: Database, ends: Array, index: int, to_deadline: bool) -> int:
     """The end of the positions that are best reached from this end."""
-    stop = min(db.next_stop[ends[index].position], ends[index].deadline)
+    stop = ends[index].deadline if to_deadline else min(db.next_stop[ends[index].position], ends[index].deadline)
     return min(stop, db.next_start[ends[index + 1].position]) if index + 1 < len(ends) else stop
 
 
@@ -125,8 +127,8 @@ def _reach(delivery: Delivery, db: Database, end: Any, start: int, stop: int, fi
 
 
 @kernel
-def reach_all(delivery: Delivery, db: Database) -> None:
-    """Tally the tokens in the windows of the current projection."""
+def reach_all(delivery: Delivery, db: Database, to_deadlines: bool) -> None:
+    """Tally the tokens in the windows of the current projection, or in all that later windows can reach."""
     for token in delivery.tallied[: delivery.fill.tallied]:
         tally = delivery.tallies[token]
         tally.stamp = tally.support = tally.ends = tally.cursor = 0
@@ -139,14 +141,14 @@ def reach_all(delivery: Delivery, db: Database) -> None:
         prefetch(db.event_stop, later)
         prefetch(db.next_start, later)
         prefetch(db.next_stop, later)
-        _reach(delivery, db, end, db.next_start[end.position], window_stop(db, ends, index), SIGNED(0))
+        _reach(delivery, db, end, db.next_start[end.position], window_stop(db, ends, index, to_deadlines), SIGNED(0))
         if db.has_events:
             _reach(delivery, db, end, INDEX(end.position + 1), db.event_stop[end.position], db.width)
 
 
 @count.register(Delivery)
 def _count(delivery: Delivery, db: Database, branch: Branch, least: int) -> None:
-    reach_all(delivery, db)
+    reach_all(delivery, db, WINDOWS)
     for token in delivery.tallied[: delivery.fill.tallied]:
         if delivery.tallies[token].support >= least:
             offer(branch, token, delivery.tallies[token].support)

@@ -10,7 +10,7 @@ from cpminer.model.arrays import Array
 from cpminer_native.compiler import generic, inline
 from cpminer_native.sequences.branch import Branch, siblings
 from cpminer_native.sequences.database import SIGNED, Database, symbol_of
-from cpminer_native.sequences.projections.delivery import Delivery, current_ends, window_stop
+from cpminer_native.sequences.projections.delivery import WINDOWS, Delivery, current_ends, window_stop
 from cpminer_native.sequences.projections.interface import Projection
 
 
@@ -42,7 +42,7 @@ def _leads_to(db: Database, sources: Array, token: int, ends: Array) -> bool:
     matched, symbol = 0, symbol_of(db, token)
     for index in range(len(sources)):
         source = sources[index]
-        start, stop = SIGNED(db.next_start[source.position]), SIGNED(window_stop(db, sources, index))
+        start, stop = SIGNED(db.next_start[source.position]), SIGNED(window_stop(db, sources, index, WINDOWS))
         if token >= db.width:
             start, stop = SIGNED(source.position) + 1, SIGNED(db.event_stop[source.position])
         if matched < len(ends) and ends[matched].position < start:

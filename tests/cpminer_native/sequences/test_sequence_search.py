@@ -52,6 +52,26 @@ def test_windows_agree_with_the_sub_search(wide):
     assert mined(wide, *constraints) == expected
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_tracks_agree_with_the_sub_search(seed):
+    """Some windows are longer than a word, and some records have many tracks."""
+    rng = random.Random(seed)
+    lengths = [rng.choice([4, 15, 30, 200]) for _ in range(16)]
+    records = [rng.choices(range(12), [1 / (rank + 3) for rank in range(12)], k=k) for k in lengths]
+    data = cm.Sequences(records + [[99]] * 20_000)  # a table may be as long as the data
+    windows = [cm.MaxGap(rng.choice([20, 70])), cm.MaxSpan(rng.choice([25, 150])), cm.MinGap(rng.randint(0, 2))]
+    constraints = (
+        cm.MinSupport(rng.randint(6, 8)),
+        cm.MaxSize(4),
+        cm.MaxSupport(12),
+        *windows[seed % 2 : seed % 3 + 2],
+    )
+    search = plan_of(cm.Task(data, *constraints), "native").search
+    listed = rows(drain(search, sharing=seed > 5))
+    assert search._idle[0]._projection.held.places, "no table was built"
+    assert sorted(listed) == sorted(rows(drain(plan_of(cm.Task(data, *constraints), "native:decomposed").search)))
+
+
 def test_ppic_without_the_dense_map(dense, monkeypatch):
     monkeypatch.setattr(last_positions, "_SMALL_MAP", 0)
     monkeypatch.setattr(last_positions, "_MAP_CELLS_PER_POSITION", 0)

@@ -1,0 +1,244 @@
+"""Delivery for sequences with maximum gaps or spans, with a table below a node where those are wide.
+
+The table holds a track for each deadline of the node's ends: the positions from the first such end up to the
+deadline. So no span is left within a track, and a record may have several. A projection lists the places at which
+an embedding can end, except those that reach no further than an earlier one.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cpminer.model.arrays import Array
+from cpminer_native.compiler import inline, kernel, registers, view
+from cpminer_native.sequences.branch import Branch, frame
+from cpminer_native.sequences.database import INDEX, SIGNED, Database
+from cpminer_native.sequences.projections import table as tables
+from cpminer_native.sequences.projections.delivery import (
+    DEADLINES,
+    WINDOWS,
+    Delivery,
+    current_ends,
+    new_delivery,
+    reach_all,
+)
+from cpminer_native.sequences.projections.interface import count, expand, has_room, list_cover, project, with_room
+from cpminer_native.sequences.projections.table import BITS, ENTRIES, WINDOW, Table
+from cpminer_native.state.bits import ONE, ZERO, bit, lowest_bit
+from cpminer_native.state.trail import Trail, assign, stack
+
+_WIDEST_TRACKS = 4  # a table pays if its tracks are at most this many times as long as the node's windows ...
+_LEAST_FAN_OUT = 4  # ... and the supports of the node's children add up to this many times its own
+
+# The next place lies in [start, stop), and has one of the bits of `ahead`.
+_REACH = np.dtype((np.record, [("ahead", np.uint64), ("start", INDEX), ("stop", INDEX)]))
+_END = np.dtype((np.record, [("place", INDEX), ("record", INDEX), ("start", INDEX), ("stop", INDEX)]))
+_FREE = BITS  # the spare row of `Table.places`: those that reach all the rest of their track
+
+
+class Tracks(NamedTuple):
+    """Below the table's node a projection is a stacked vector of ends, each with its word `ahead`."""
+
+    trail: Trail
+    delivery: Delivery
+    table: Table
+    reaches: Array  # [place]
+    ends: Array
+    ahead: Array
+    merged: Array  # for each record of the latest projection, the union of its words
+    nearest: Array  # [bit]: its first place in the window that slides back over a track
+    held: Any  # registers: least (support), places, records
+
+
+def new_tracks(db: Database, max_size: int) -> Tracks:
+    """Nothing is projected yet."""
+    trail, table = tables.trail_with_table(max_size), tables.new_table(db)
+    room = len(table.bits)
+    return Tracks(
+        trail,
+        new_delivery(db, max_size, True, trail),
+        table,
+        reaches=np.empty(room, _REACH),
+        ends=np.empty(2 * room, _END),
+        ahead=np.empty(2 * room, np.uint64),
+        merged=np.empty(len(db.offsets), np.uint64),
+        nearest=np.empty(BITS, np.int64),
+        held=registers(least=0, places=0, records=0),
+    )
+
+
+@view
+def _current(tracks: Tracks, vector: Array) -> Array:
+    return vector[tracks.trail.cells[ENTRIES.start] : tracks.trail.cells[ENTRIES.stop]]
+
+
+@inline
+def _table_pays(tracks: Tracks, branch: Branch) -> bool:
+    choices, children = frame(branch), 0
+    for choice in choices:
+        children += choice.support
+    if len(choices) >= BITS or children < _LEAST_FAN_OUT * branch.supports[branch.at.depth]:
+        return False
+    length, deadline = 0, 0
+    for end in current_ends(tracks.delivery):
+        length += (SIGNED(end.deadline) - SIGNED(end.position)) * (end.deadline != deadline)
+        deadline = SIGNED(end.deadline)
+    return length < min(len(tracks.reaches), _WIDEST_TRACKS * tracks.delivery.fill.reached)
+
+
+@inline
+def _number_symbols(tracks: Tracks, last: int) -> int:
+    """Give bits to the pattern's last symbol and to the frequent ones of the tallies. Returns how many need one."""
+    delivery, numbered = tracks.delivery, 1
+    tables.forget_symbols(tracks.table)
+    tables.number_symbol(tracks.table, last, SIGNED(0))
+    for symbol in delivery.tallied[: delivery.fill.tallied]:
+        if delivery.tallies[symbol].support >= tracks.held.least and symbol != last:
+            if numbered < BITS:
+                tables.number_symbol(tracks.table, symbol, numbered)
+            numbered += 1
+    return numbered
+
+
+@inline
+def _index_track(tracks: Tracks, db: Database, first: int, limit: int) -> None:
+    """Fill `reaches` for the places of a track, from its end back."""
+    table, nearest = tracks.table, tracks.nearest
+    start, stop, ahead = limit, limit, ZERO
+    for place in range(limit - 1, first - 1, -1):
+        origin = table.origins[INDEX(place)]
+        while table.origins[INDEX(start - 1)] >= db.next_start[origin]:
+            start -= 1
+            nearest[table.bits[INDEX(start)]] = start
+            ahead |= bit(table.bits[INDEX(start)])
+        while stop > start and table.origins[INDEX(stop - 1)] >= db.next_stop[origin]:
+            stop -= 1
+            number = table.bits[INDEX(stop)]
+            ahead ^= np.uint64(nearest[number] == stop) << np.uint64(number)
+        reach = tracks.reaches[INDEX(place)]
+        reach.ahead, reach.start, reach.stop = ahead, start, stop
+        table.places[_FREE, INDEX(place) >> 6] |= bit(place) * np.uint64(stop == limit)
+        tables.mark(table, INDEX(place))
+
+
+@kernel
+def _build(tracks: Tracks, db: Database, bits: int) -> None:
+    """Copy the tracks, and restate the delivery's ends as places."""
+    table, ends = tracks.table, current_ends(tracks.delivery)
+    size = place = deadline = 0
+    for index in range(len(ends)):
+        if ends[index].deadline != deadline:
+            place, deadline = size, SIGNED(ends[index].deadline)
+            size = SIGNED(tables.copy(table, db, ends[index].position, ends[index].deadline, np.uint64(size)))
+            tracks.reaches[place].stop = size  # until the track is indexed
+        while table.origins[place] != ends[index].position:
+            place += 1
+        tracks.ends[index].place, tracks.ends[index].record = place, db.records[ends[index].position]
+    tables.clear_places(table, size, bits)
+    first = 0
+    while first < size:
+        limit = SIGNED(tracks.reaches[first].stop)
+        _index_track(tracks, db, first, limit)
+        first = limit
+    tracks.held.places = size
+    assign(tracks.trail, ENTRIES.stop, _look_ahead(tracks, tracks.ends[: len(ends)], tracks.ahead))
+
+
+@kernel
+def _find_matches(ends: Array, ahead: Array, new_ends: Array, windows: Array, free: Array, number: int) -> int:
+    """Write the place and the record of each new end. No place before `done` is looked at again."""
+    kept = done = 0
+    for first in range(0, len(ends), 64):
+        holders = tables.column(ahead[first : first + 64], number)
+        while holders != ZERO:
+            end = ends[INDEX(first + lowest_bit(holders))]
+            holders &= holders - ONE
+            start, done = max(done, SIGNED(end.start)), SIGNED(end.stop)
+            while start < done:
+                matches = tables.window_at(windows, start) & bit(min(done - start, WINDOW)) - ONE
+                frees = matches & tables.window_at(free, start)
+                matches &= frees ^ frees - ONE  # none after the first free one
+                while matches != ZERO:
+                    new_end = new_ends[INDEX(kept)]
+                    new_end.place, new_end.record = start + lowest_bit(matches), end.record
+                    matches &= matches - ONE
+                    kept += 1
+                start = start + WINDOW if frees == ZERO else done
+    return kept
+
+
+@kernel
+def _look_ahead(tracks: Tracks, ends: Array, ahead: Array) -> int:
+    """Complete new ends and merge their words. Returns how many are kept. No branch depends on what it loads."""
+    kept = records = stop = 0
+    record, union = -1, ZERO
+    for index in range(len(ends)):
+        place, is_new, record = ends[index].place, ends[index].record != record, SIGNED(ends[index].record)
+        reach, end = tracks.reaches[place], ends[INDEX(kept)]
+        end.place, end.record, end.start, end.stop = place, record, reach.start, reach.stop
+        ahead[INDEX(kept)] = reach.ahead
+        kept += reach.stop != stop
+        stop = SIGNED(reach.stop)
+        records += is_new
+        union = tracks.merged[INDEX(records - 1)] = reach.ahead | union & np.uint64(is_new) - ONE
+    tracks.held.records = records
+    return kept
+
+
+@expand.register(Tracks)
+def _expand(tracks: Tracks, db: Database, branch: Branch) -> None:
+    if tables.is_built(tracks.trail):
+        return
+    if _table_pays(tracks, branch):
+        reach_all(tracks.delivery, db, DEADLINES)
+        bits = _number_symbols(tracks, branch.pattern[branch.at.depth - 1])
+        if bits <= BITS:
+            _build(tracks, db, bits)
+            return
+        reach_all(tracks.delivery, db, WINDOWS)
+    expand(tracks.delivery, db, branch)
+
+
+@project.register(Tracks)
+def _project(tracks: Tracks, db: Database, branch: Branch, choice: Any) -> int:
+    if not tables.is_built(tracks.trail):
+        return project(tracks.delivery, db, branch, choice)
+    top, number = tracks.trail.cells[ENTRIES.stop], tracks.table.bit_of[choice.token]
+    ends, ahead = _current(tracks, tracks.ends), _current(tracks, tracks.ahead)
+    windows = tracks.table.windows
+    found = _find_matches(ends, ahead, tracks.ends[top:], windows[number], windows[_FREE], number)
+    stack(tracks.trail, ENTRIES, top + _look_ahead(tracks, tracks.ends[top : top + found], tracks.ahead[top:]))
+    return tracks.held.records
+
+
+@count.register(Tracks)
+def _count(tracks: Tracks, db: Database, branch: Branch, least: int) -> None:
+    if tables.is_built(tracks.trail):
+        tables.offer_frequent(tracks.table, tracks.merged[: tracks.held.records], branch, least)
+    else:
+        tracks.held.least = least
+        count(tracks.delivery, db, branch, least)
+
+
+@list_cover.register(Tracks)
+def _list_cover(tracks: Tracks, db: Database, branch: Branch, cover: Array) -> None:
+    if not tables.is_built(tracks.trail):
+        list_cover(tracks.delivery, db, branch, cover)
+        return
+    filled, previous = 0, -1
+    for end in _current(tracks, tracks.ends):
+        cover[filled] = tracks.table.origins[end.place]
+        filled += end.record != previous
+        previous = SIGNED(end.record)
+
+
+@has_room.register(Tracks)
+def _has_room(tracks: Tracks, db: Database) -> bool:
+    return has_room(tracks.delivery, db) and tracks.trail.cells[ENTRIES.stop] + tracks.held.places <= len(tracks.ends)
+
+
+@with_room.register(Tracks)
+def _with_room(tracks: Tracks, db: Database) -> Tracks:
+    length = max(len(tracks.ends), 2 * (tracks.trail.cells[ENTRIES.stop] + tracks.held.places))
+    ends, ahead = (np.resize(vector, length) for vector in (tracks.ends, tracks.ahead))
+    return tracks._replace(delivery=with_room(tracks.delivery, db), ends=ends, ahead=ahead)
