@@ -1,8 +1,8 @@
 """Timestamps as whole ticks, so that delays are compared exactly."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import UTC, date, datetime
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -21,17 +21,23 @@ class Clock:
     ticks: Array
     ticks_per_unit: int
     is_dated: bool = False
+    slack: int = 0  # the ticks by which rounding may have changed a delay
 
     @classmethod
     def of(cls, times: Sequence[Any] | Array) -> "Clock":
-        """Read numbers, dates, datetimes or NumPy datetimes."""
+        """Read numbers, dates, datetimes, timedeltas, or NumPy's forms of these."""
         if len(times) and isinstance(times[0], date):
             times = [_naive_utc(time) for time in times]
+        elif len(times) and all(isinstance(time, timedelta) for time in times):
+            times = np.array(times, "m8[us]")
         values = np.asarray(times)
         if values.dtype.kind in "Mm":
             if np.isnat(values).any():
                 raise DataError("a time is missing")
-            return cls(values.astype(f"{values.dtype.kind}8[us]").astype(np.int64), 10**6, is_dated=True)
+            coarse = values.astype(f"{values.dtype.kind}8[us]")
+            if np.datetime_data(values.dtype) == ("ns", 1) and (coarse != values).any():
+                return replace(cls.of(values.astype(np.int64)), ticks_per_unit=10**9, is_dated=True)
+            return cls(coarse.astype(np.int64), 10**6, is_dated=True)
         if values.dtype.kind not in "iuf" or not (np.abs(values) < _LARGEST_TICK).all():
             raise DataError("times must all be finite numbers below 2**62, or all be dates")
         if values.dtype.kind != "f":
@@ -43,7 +49,17 @@ class Clock:
             and np.abs(values).max() * scale * 10 < _LARGEST_TICK
         ):
             scale *= 10
-        return cls(np.rint(values * scale).astype(np.int64), scale)
+        ticks = np.rint(values * scale)
+        return cls(ticks.astype(np.int64), scale, slack=int((ticks / scale != values).any()))
+
+    def followed_by(self, other: "Clock") -> "Clock":
+        """The times of both, in the finer ticks."""
+        if self.is_dated != other.is_dated:
+            raise DataError("the times of one dataset are dates, and those of the other are numbers")
+        unit = max(self.ticks_per_unit, other.ticks_per_unit)
+        ticks = [clock.ticks * (unit // clock.ticks_per_unit) for clock in (self, other)]
+        slack = max(clock.slack * (unit // clock.ticks_per_unit) for clock in (self, other))
+        return Clock(np.concatenate(ticks), unit, self.is_dated, slack)
 
 
 def _naive_utc(time: object) -> np.datetime64:

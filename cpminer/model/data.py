@@ -169,9 +169,7 @@ class Dataset:
         names = self.vocabulary + other.vocabulary
         both = self._from_codes(codes, names, offsets, event_offsets=events, labels=sides)
         if self.clock and other.clock:
-            unit = max(self.clock.ticks_per_unit, other.clock.ticks_per_unit)
-            ticks = [clock.ticks * (unit // clock.ticks_per_unit) for clock in (self.clock, other.clock)]
-            both.clock = Clock(np.concatenate(ticks), unit, self.clock.is_dated)
+            both.clock = self.clock.followed_by(other.clock)
         return both
 
 

@@ -61,11 +61,12 @@ def record_count(value: object, what: str, records: int, rounding: Callable[[Fra
 def duration(value: object, what: str) -> Fraction:
     """A number, a timedelta or a text such as "1h 30min". Those with a unit come out in seconds."""
     if isinstance(value, np.timedelta64):
-        value = value.astype("timedelta64[us]").item()
+        is_fine = value.dtype == "m8[ns]"
+        value = Fraction(int(value.astype(int)), 10**9) if is_fine else value.astype("m8[us]").item()
     if isinstance(value, timedelta):
         amount = Fraction(value // timedelta(microseconds=1), 10**6)
     elif isinstance(value, str):
-        text = value.strip().lower()
+        text = re.sub(r"(?<![a-zA-Z])M\b", "months", value).strip().lower()  # rather than take it for minutes
         terms = _DURATION_TERM.findall(text)
         if not terms or _DURATION_TERM.sub("", text) or any(unit not in _SECONDS_IN for _, unit in terms):
             raise TaskError(

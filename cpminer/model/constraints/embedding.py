@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import timedelta
-from fractions import Fraction
 
 import numpy as np
 
@@ -60,7 +59,8 @@ class _Timed(Constraint):
     def __post_init__(self) -> None:
         duration(self.time, type(self).__name__)
 
-    def _ticks(self, draft: Draft) -> Fraction:
+    def _ticks(self, draft: Draft, is_maximum: bool) -> int:
+        """The bound, such that a delay which equals it is admitted however its times were rounded."""
         name, clock = type(self).__name__, draft.data.clock
         if clock is None:
             raise TaskError(f"{name} needs timestamps, and the data has none: give times= or --time COLUMN")
@@ -68,28 +68,29 @@ class _Timed(Constraint):
         if has_unit and not clock.is_dated:
             message = f"{name}: the timestamps are plain numbers, and are taken to be seconds"
             warnings.warn(message, MiningWarning, stacklevel=2)
-        return duration(self.time, name) * clock.ticks_per_unit
+        ticks = duration(self.time, name) * clock.ticks_per_unit
+        return math.floor(ticks) + clock.slack if is_maximum else max(math.ceil(ticks) - clock.slack, int(ticks > 0))
 
 
 class MinDelay(_Timed):
     """At least this much time passes between neighbouring matches: a number, a timedelta or "30min"."""
 
     def _add_to(self, draft: Draft) -> None:
-        draft.embedding &= Embedding(min_delay=math.ceil(self._ticks(draft)))
+        draft.embedding &= Embedding(min_delay=self._ticks(draft, is_maximum=False))
 
 
 class MaxDelay(_Timed):
     """At most this much time passes between neighbouring matches: a number, a timedelta or "30min"."""
 
     def _add_to(self, draft: Draft) -> None:
-        draft.embedding &= Embedding(max_delay=math.floor(self._ticks(draft)))
+        draft.embedding &= Embedding(max_delay=self._ticks(draft, is_maximum=True))
 
 
 class MaxDuration(_Timed):
     """At most this much time passes from the first match to the last: a number, a timedelta or "30min"."""
 
     def _add_to(self, draft: Draft) -> None:
-        draft.embedding &= Embedding(max_duration=math.floor(self._ticks(draft)))
+        draft.embedding &= Embedding(max_duration=self._ticks(draft, is_maximum=True))
 
 
 @dataclass(frozen=True)
