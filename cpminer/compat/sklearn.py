@@ -78,6 +78,7 @@ class PatternFeatures(TransformerMixin, BaseEstimator):
     def fit(self, X: Any, y: Any = None) -> Self:
         """Find the patterns of the training records."""
         data = self._dataset(X)
+        self._columns, self._was_frame = self._columns_of(X), hasattr(X, "columns")
         if y is not None and np.ndim(y) == 1:
             data = _labelled(data, y)
         found = self._search(Task(data, MinSupport(self.min_support), *self._constraints()))
@@ -94,7 +95,7 @@ class PatternFeatures(TransformerMixin, BaseEstimator):
         check_is_fitted(self)
         data = self._dataset(X)
         task = Task(data, *(rule for rule in self._constraints() if isinstance(rule, _ON_EMBEDDINGS)))
-        block, possible = _translated(self.patterns_, data)
+        block, possible = _translated(self.patterns_, data, self._renaming(X))
         records, lengths = _covers(block, task._statement.problem.matcher)
         counts = np.zeros(len(possible), np.int64)
         counts[possible] = lengths
@@ -111,6 +112,27 @@ class PatternFeatures(TransformerMixin, BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = tags.input_tags.string = tags.input_tags.allow_nan = True
         return tags
+
+    @property
+    def n_features_in_(self) -> int:
+        """The columns of the one-hot table that `fit` saw."""
+        if self._columns is None:
+            raise AttributeError("the records were not a table")
+        return len(self._columns)
+
+    def _columns_of(self, X: Any) -> list[Any] | None:
+        if self.kind != "itemsets" or not _is_table(X):
+            return None
+        return list(getattr(X, "column_names", getattr(X, "columns", range(X.shape[1]))))
+
+    def _renaming(self, X: Any) -> dict[Any, Any]:
+        """Two frames are matched by their column names. If either table is an array, they are matched by position."""
+        columns = self._columns_of(X)
+        if self._columns is None or columns is None or (self._was_frame and hasattr(X, "columns")):
+            return {}
+        if len(columns) != len(self._columns):
+            raise DataError(f"X has {len(columns):,} columns, but the patterns were found in {len(self._columns):,}")
+        return dict(zip(self._columns, columns, strict=True))
 
     def _constraints(self) -> Sequence[Constraint]:
         return [self.constraints] if isinstance(self.constraints, Constraint) else self.constraints
@@ -132,10 +154,14 @@ class PatternFeatures(TransformerMixin, BaseEstimator):
             if X.kind != self.kind:
                 raise DataError(f"{X!r} needs kind={X.kind!r}, not {self.kind!r}")
             return X
-        is_matrix = sparse.issparse(X) or (isinstance(X, np.ndarray) and X.ndim == 2 and X.dtype.kind in "biuf")
-        if self.kind == "itemsets" and (is_matrix or hasattr(X, "columns")):
+        if self.kind == "itemsets" and _is_table(X):
             return cpminer.read_transactions(X, "onehot")
         return _DATASETS[self.kind](X)
+
+
+def _is_table(X: Any) -> bool:
+    is_matrix = sparse.issparse(X) or (isinstance(X, np.ndarray) and X.ndim == 2 and X.dtype.kind in "biuf")
+    return is_matrix or hasattr(X, "columns")
 
 
 def _labelled(data: Dataset, y: Any) -> Dataset:
@@ -155,10 +181,11 @@ def _labelled(data: Dataset, y: Any) -> Dataset:
     return labelled
 
 
-def _translated(patterns: Patterns, data: Dataset) -> tuple[Block, Array]:
+def _translated(patterns: Patterns, data: Dataset, renaming: dict[Any, Any]) -> tuple[Block, Array]:
     """The patterns whose symbols all occur in other data, in its ids, and a mask of them."""
     block = patterns._block
-    ids = np.array([data.symbol_ids.get(symbol, -1) for symbol in patterns.data.vocabulary], np.int32)
+    names = (renaming.get(symbol, symbol) for symbol in patterns.data.vocabulary)
+    ids = np.array([data.symbol_ids.get(name, -1) for name in names], np.int32)
     symbols = ids[symbols_of(block.tokens)]
     possible = row_sums(symbols < 0, block.offsets) == 0
     return uncounted(np.where(block.tokens < 0, ~symbols, symbols), block.offsets).take(possible), possible

@@ -100,3 +100,12 @@ def test_mistakes_are_named():
         PatternFeatures(kind="graphs").fit(["a"])
     with pytest.raises(cm.DataError, match="2 labels for 1 records"):
         PatternFeatures().fit(["a"], [0, 1])
+
+
+def test_an_array_is_matched_with_a_frame_by_position():
+    frame = pd.DataFrame({"a": [1, 1, 0], "b": [1, 0, 1]})
+    expected = [[1, 1, 1], [1, 0, 0], [0, 1, 0]]
+    for fitted, transformed in [(frame, frame.to_numpy()), (frame.to_numpy(), frame), (frame, frame[["b", "a"]])]:
+        assert PatternFeatures().fit(fitted).transform(transformed).toarray().tolist() == expected
+    with pytest.raises(cm.DataError, match="3 columns"):
+        PatternFeatures().fit(frame).transform(np.ones((2, 3)))
