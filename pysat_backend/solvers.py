@@ -6,6 +6,7 @@ from operator import eq, itemgetter
 from typing import Any
 
 from pysat_backend.cnf import TRUE, Cnf
+from pysat_backend.sigint import sigint_kept
 
 Reader = Callable[[Any], Iterator[bool]]
 """The values that a model gives to a fixed list of literals."""
@@ -109,7 +110,8 @@ class CryptoMiniSat(Solver):
         self._solver.add_xor_clause(*over_variables(literals, odd))
 
     def solve(self, assumptions: list[int], conflicts: int) -> bool | None:
-        satisfiable, self.model = self._solver.solve(assumptions, confl_limit=conflicts)
+        with sigint_kept():
+            satisfiable, self.model = self._solver.solve(assumptions, confl_limit=conflicts)
         return satisfiable
 
     def reader(self, literals: Sequence[int]) -> Reader:

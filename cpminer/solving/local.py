@@ -2,6 +2,8 @@
 
 import os
 import signal
+import threading
+import time
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -12,6 +14,7 @@ if TYPE_CHECKING:
     from cpminer.solving.remote import Shipment
 
 _SECONDS_BEFORE_PROCESSES = 0.3  # a shorter job would be over before they have started
+_SECONDS_BETWEEN_LOOKS = 0.5
 
 
 def available_cores() -> int:
@@ -63,4 +66,12 @@ def _work_in_process(schedule: Schedule, shipment: "Shipment", workers: int) -> 
 
 def _set_up(shipment: "Shipment") -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole process group; the parent answers it
+    threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
     shipment.install()
+
+
+def _end_with(parent: int) -> None:
+    """A parent that is killed cannot shut its processes down."""
+    while os.getppid() == parent:
+        time.sleep(_SECONDS_BETWEEN_LOOKS)
+    os._exit(1)
