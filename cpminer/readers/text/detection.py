@@ -11,6 +11,7 @@ from cpminer.readers.text.lines import is_id, without_comments
 
 _CP4IM_HEADER = re.compile(r"@\d+:.*|@class:.*")
 _FEWEST_CSPADE_LINES = 4  # fewer lines of numbers can fit that format by chance
+_FEWEST_LABELLED_LINES = 10
 
 
 def line_format(rows: Rows, kind: str | None) -> str:
@@ -42,7 +43,14 @@ def line_format(rows: Rows, kind: str | None) -> str:
     if not only_ids and len(rows) > _FEWEST_CSPADE_LINES and is_event[1:].all():
         cause = f"the lines below this one look like cSPADE's events; give --skip {rows.lines[0]}, or --format plain"
         raise rows.origin.error(cause, rows.lines[0])
+    if only_ids and kind in ("itemsets", None) and _ends_in_labels(data):
+        rows.origin.warn("every line ends in 0 or 1; give --format labelled if those are labels, or else --format fimi")
     return "fimi" if only_ids else "plain"
+
+
+def _ends_in_labels(rows: Rows) -> bool:
+    binary, lasts = rows.names_where(("0", "1").__contains__), rows.codes[rows.lasts]
+    return bool(len(rows) >= _FEWEST_LABELLED_LINES and binary[lasts].all() and not binary.all() and np.ptp(lasts))
 
 
 def _has_spmf_separators(rows: Rows) -> bool:

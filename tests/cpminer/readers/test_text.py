@@ -150,3 +150,8 @@ def test_options_that_do_not_apply_are_refused(save):
         cm.read_sequences(save("a b\n"), "plane")
     with pytest.raises(cm.DataError, match="no order"):
         cm.read_sequences(save("1 0 1\n"), "matrix")
+
+
+def test_lines_that_all_end_in_a_bit_earn_a_warning(save):
+    with pytest.warns(cm.MiningWarning, match="--format labelled"):
+        assert cm.read_transactions(save("2 5 0\n3 1\n" * 5)).labels is None
