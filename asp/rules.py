@@ -77,9 +77,14 @@ class UserRules:
         known = set(map(term_of, self._problem.data.vocabulary)) if self._symbols else set()
         constants = {match for line in self.lines for match in re.findall(r"^#const (\w+)", line)}
         for symbol in dict.fromkeys(self._symbols):
-            if str(symbol) not in known | constants:
-                is_text = symbol.type == clingo.SymbolType.String
-                warn_of_absent(symbol.string if is_text else symbol, self._problem.data, "AspRules")
+            if str(symbol) in known | constants:
+                continue
+            if symbol.type == clingo.SymbolType.String:
+                warn_of_absent(symbol.string, self._problem.data, "AspRules")
+            elif f'"{symbol}"' in known:
+                warnings.warn(f'AspRules: {symbol} is text in the data; write "{symbol}"', MiningWarning, stacklevel=2)
+            else:
+                warn_of_absent(str(symbol), self._problem.data, "AspRules")
 
 
 class _Renamer(ast.Transformer):

@@ -1,5 +1,6 @@
 """Runs one task on several back ends, and checks that they agree."""
 
+import os
 import time
 from collections import defaultdict
 from collections.abc import Generator, Iterable
@@ -59,6 +60,12 @@ class Comparison:
     def agree(self) -> bool:
         """Whether every back end finished, with the same patterns and supports."""
         return self.complete and not self.differences
+
+    def plot(self, kind: str | None = None, path: str | os.PathLike[str] | None = None) -> Any:
+        """A Matplotlib figure of the times, also saved if `path` is given."""
+        from cpminer import plot
+
+        return plot.draw(self, kind) if path is None else plot.save(self, path, kind)
 
     def __repr__(self) -> str:
         rows = [("back end", "patterns", "encode s", "solve s", "size")]

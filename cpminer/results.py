@@ -2,9 +2,7 @@
 
 import copy
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from typing import Any, Self, overload
-
-import numpy as np
+from typing import Self
 
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block
@@ -18,7 +16,7 @@ from cpminer.writers.tabular import Tabular
 _OBJECTS_AT_ONCE = 4096
 
 
-class Patterns(Tabular, Sequence[Pattern]):
+class Patterns(Tabular[Pattern]):
     """The solutions of a task. A `Pattern` object is made only when one is asked for."""
 
     _noun = "pattern"
@@ -58,7 +56,7 @@ class Patterns(Tabular, Sequence[Pattern]):
     def sorted(self, by: str = "support", label: Hashable | None = None) -> Self:
         """The same patterns by falling support (or another measure), then rising size, then symbols."""
         scores = Measure.of(by, label, self.data).scores(self._block, self._matcher)
-        return self._take(self._block.order(scores, self._matcher.sizes(self._block)))
+        return self._take(self._matcher.order(self._block, scores))
 
     def _take(self, rows: Array | slice) -> Self:
         taken = copy.copy(self)
@@ -71,14 +69,7 @@ class Patterns(Tabular, Sequence[Pattern]):
     def __len__(self) -> int:
         return len(self._block)
 
-    @overload
-    def __getitem__(self, index: int) -> Pattern: ...
-    @overload
-    def __getitem__(self, index: slice | Array) -> Self: ...
-    def __getitem__(self, index: Any) -> Any:
-        if isinstance(index, slice | np.ndarray):
-            return self._take(index)
-        row = range(len(self))[index]
+    def _row(self, row: int) -> Pattern:
         return self._matcher.pattern(self._block[row], int(self._block.supports[row]))
 
     def __iter__(self) -> Iterator[Pattern]:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -73,6 +74,9 @@ def _patterns_of(source: object, options: dict[str, Any]) -> Patterns:
     if isinstance(source, Task):
         from cpminer.mining import mine
 
+        if unknown := options.keys() - signature(mine).parameters:
+            known = "min_confidence, min_lift, max_consequent, and the options of mine"
+            raise TaskError(f"cm.rules takes no {', '.join(sorted(unknown))}; it takes {known}")
         return mine(source, **options)
     if not isinstance(source, Patterns):
         raise TaskError(f"rules come from a cm.Task, or from cm.mine or cm.sample, not from a {type(source).__name__}")

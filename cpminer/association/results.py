@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self, overload
+from typing import Any, Self
 
 import numpy as np
 
@@ -47,7 +47,7 @@ class Rule:
         return measure_named(name)(Counts(both, antecedent, consequent, self._records)).item()
 
 
-class Rules(Tabular, Sequence[Rule]):
+class Rules(Tabular[Rule]):
     """The result of `cm.rules`. It is `complete` if the patterns behind it were."""
 
     _noun = "rule"
@@ -87,14 +87,7 @@ class Rules(Tabular, Sequence[Rule]):
     def __len__(self) -> int:
         return len(self._splits.supports)
 
-    @overload
-    def __getitem__(self, index: int) -> Rule: ...
-    @overload
-    def __getitem__(self, index: slice | Array) -> Self: ...
-    def __getitem__(self, index: Any) -> Any:
-        if isinstance(index, slice | np.ndarray):
-            return self._take(index)
-        row = range(len(self))[index]
+    def _row(self, row: int) -> Rule:
         return next(iter(self._take(slice(row, row + 1))))
 
     def __iter__(self) -> Iterator[Rule]:

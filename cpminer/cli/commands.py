@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import cpminer as cm
-from cpminer.cli import task as shared
 from cpminer.cli.flags import Options
-from cpminer.cli.task import build_task, finish, run_arguments, running_options, task_arguments, tell
-from cpminer.cli.writing import output_option, plot_option, writing_options
+from cpminer.cli.task import backend_option, build_task, finish, run_arguments, running_options, task_arguments, tell
+from cpminer.cli.writing import destination, output_option, write_text, writing_options
 
 if TYPE_CHECKING:
     from cpminer.model.matching import Matcher
@@ -20,13 +19,14 @@ _seed_option = click.option("--seed", type=click.IntRange(min=0), metavar="N", h
 _weight_option = click.option(
     "--weight", metavar="NAME", help="uniform (the default), support, purity, area, chi2, ..."
 )
+_limit_option = click.option("--limit", type=click.IntRange(min=0), metavar="N", help="Stop after N patterns.")
 _tilt_option = click.option("--tilt", type=float, help="A bound on the largest weight over the smallest.")
 
 
 @click.command()
 @task_arguments
 @running_options
-@click.option("--limit", type=click.IntRange(min=0), metavar="N", help="Stop after N patterns.")
+@_limit_option
 @click.option("--sort", is_flag=True, help="By falling support, then size, then symbols; holds all in memory.")
 @click.option("--matches", is_flag=True, help="Write JSON lines with each pattern's records, and an embedding in each.")
 @writing_options
@@ -41,8 +41,10 @@ def mine(**options: Any) -> None:
         blocks = at_most(options["limit"], solutions(statement, run, ordered=True), run)
         if options["sort"]:
             block = gather(blocks)
-            blocks = (each for each in [block.take(block.order(block.supports, matcher.sizes(block)))])
+            blocks = (each for each in [block.take(matcher.order(block, block.supports))])
         _write(blocks, matcher, run, options)
+    if options["sort"] and run.stopped_by == "limit":
+        tell("--limit stops the search before sorting; for the most frequent patterns, use --top-k")
     finish(run.stopped_by)
 
 
@@ -61,7 +63,8 @@ def _write(blocks: "Blocks", matcher: "Matcher", run: "Run", options: Options) -
     held = gather(blocks) if options["plot"] else None
     source = clear_of_progress(blocks if held is None else [held])
     write = write_matches if options.get("matches") else write_blocks
-    write(source, matcher, options["output"], options["to"], options["measures"], options["label"])
+    with destination(options["output"], lambda: run.stopped_by) as place:
+        write(source, matcher, place, options["to"], options["measures"], options["label"])
     if held is not None:
         from cpminer import plot
 
@@ -77,55 +80,37 @@ def _write(blocks: "Blocks", matcher: "Matcher", run: "Run", options: Options) -
 @_weight_option
 @_tilt_option
 @_seed_option
+@_limit_option
+@output_option
 def count(**options: Any) -> None:
     """Print the number of patterns that meet the constraints."""
     from cpminer.solving.run import Run
-    from cpminer.solving.solutions import count_solutions, statement_of
+    from cpminer.solving.solutions import at_most, count_solutions, solutions, statement_of
 
     given = {
         name: options[name] for name in ("epsilon", "delta", "weight", "tilt", "seed") if options[name] is not None
     }
     if options["approximate"]:
+        if options["limit"] is not None:
+            raise click.UsageError("--limit does not go with --approximate")
         found = cm.estimate(build_task(options), label=options["label"], **given, **run_arguments(options))
-        click.echo(_rounded(found.value))
+        write_text(_rounded(found.value), options["output"], None)
         tell(f"between {_rounded(found.low)} and {_rounded(found.high)} with probability {found.confidence:g}")
         return
     if given:
         raise click.UsageError(f"--{next(iter(given))} does nothing without --approximate")
     with Run(build_task(options), **run_arguments(options)).interruptible() as run:
-        total = count_solutions(statement_of(run), run)
+        if options["limit"] is None:
+            total = count_solutions(statement_of(run), run)
+        else:
+            total = sum(map(len, at_most(options["limit"], solutions(statement_of(run), run), run)))
     sys.set_int_max_str_digits(0)  # one long transaction has thousands of digits' worth of itemsets
-    click.echo(total)
+    write_text(str(total), options["output"], run.stopped_by)
     finish(run.stopped_by)
 
 
 def _rounded(number: float) -> str:
     return f"{number:.0f}" if number >= 100 else f"{number:.3g}"
-
-
-@click.command()
-@task_arguments
-@click.option(
-    "--backends", "--backend", multiple=True, metavar="A,B", help="Whom to compare.  [default: native,sat,asp]"
-)
-@shared.timeout_option
-@shared.jobs_option
-@shared.progress_option
-@plot_option
-def compare(**options: Any) -> None:
-    """Solve a task on several back ends, and check that they agree. The timeout holds for each."""
-    names = ",".join(options["backends"]).replace(" ", "") or "native,sat,asp"
-    settings = {"timeout": options["timeout"], "jobs": options["jobs"] or 1, "progress": options["progress"]}
-    comparison = cm.compare(build_task(options), names.split(","), **settings)
-    click.echo(repr(comparison))
-    if options["plot"]:
-        from cpminer import plot
-
-        plot.save(comparison, options["plot"])
-    if comparison.differences:
-        raise click.exceptions.Exit(shared.DISAGREEMENT)
-    causes = {run.patterns.stopped_by for run in comparison.runs}
-    finish(next((cause for cause in ("interrupt", "timeout") if cause in causes), None))
 
 
 @click.command()
@@ -157,7 +142,7 @@ def sample(**options: Any) -> None:
 
 @click.command()
 @task_arguments
-@shared.backend_option
+@backend_option
 @output_option
 @click.option("--xors", type=click.IntRange(min=0), default=0, metavar="N", help="Add N random XOR constraints.")
 @_seed_option

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import sys
 import warnings
 from contextlib import suppress
@@ -11,6 +12,7 @@ import click
 
 import cpminer as cm
 from cpminer.cli import commands
+from cpminer.cli.compare import compare
 from cpminer.cli.info import info
 from cpminer.cli.rules import rules
 from cpminer.cli.task import BAD_INPUT, INTERRUPTED, TIMED_OUT, tell
@@ -22,7 +24,7 @@ _SECONDS_TO_WIND_DOWN = 0.3
     commands=[
         commands.mine,
         commands.count,
-        commands.compare,
+        compare,
         commands.sample,
         commands.export,
         commands.backends,
@@ -81,7 +83,11 @@ def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
 
 def main() -> NoReturn:
     """Run the command and exit, without waiting for a worker that is stuck in a solver or the compiler."""
-    status = run()
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # unwinding removes an unfinished file
+    try:
+        status = run()
+    except SystemExit as terminated:
+        status = int(terminated.code or 0)
     schedules = sys.modules.get("cpminer.solving.schedule")
     if schedules is not None and not schedules.wind_down(_SECONDS_TO_WIND_DOWN):
         with suppress(OSError):

@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 import cpminer as cm
-from cpminer.cli.task import build_task, finish, run_arguments, running_options, task_arguments
-from cpminer.cli.writing import measure_option, output_option, plot_option, to_option
+from cpminer.cli.task import build_task, finish, run_arguments, running_options, task_arguments, tell
+from cpminer.cli.writing import destination, measure_option, output_option, plot_option, to_option
 
 
 @click.command()
@@ -28,10 +28,14 @@ def rules(**options: Any) -> None:
     choose the patterns.
     """
     from cpminer.association.measures import measure_named
+    from cpminer.writers.files import format_of
 
     measures = (*options["measures"], options["sort_by"])
-    for name in measures:  # before the search
+    format_of(options["output"], options["to"])  # these two fail before the search
+    for name in measures:
         measure_named(name)
+    if options["top_k"] is not None:
+        tell("--top-k chooses the patterns; for the best rules, use --sort-by and --limit")
     thresholds = {name: options[name] for name in ("min_confidence", "min_lift", "max_consequent")}
     found = cm.rules(build_task(options), **thresholds, **run_arguments(options))
     if options["sort_by"] != "confidence":
@@ -39,7 +43,8 @@ def rules(**options: Any) -> None:
     if options["limit"] is not None and len(found) > options["limit"]:
         found = found[: options["limit"]]
         found.stopped_by = found.stopped_by or "limit"
-    found.write(options["output"], options["to"], measures)
+    with destination(options["output"], lambda: found.stopped_by) as place:
+        found.write(place, options["to"], measures)
     if options["plot"] is not None:
         found.plot(path=options["plot"])
     finish(found.stopped_by)

@@ -8,6 +8,7 @@ import click
 import cpminer as cm
 from cpminer.cli.flags import Options, constraint_options, constraints_of
 from cpminer.cli.reading import read_dataset, reading_options
+from cpminer.writers.text import STOP_CAUSES, printable
 
 KINDS = ("itemsets", "sequences", "events")
 DISAGREEMENT, BAD_INPUT, TIMED_OUT, INTERRUPTED = 1, 2, 3, 130
@@ -68,14 +69,11 @@ def _connect(address: str) -> Any:
 
 def tell(message: str) -> None:
     """Write a message to standard error. It may quote users' symbols, which must not steer the terminal."""
-    from cpminer.writers.text import printable
-
     print("\n".join(map(printable, f"cpminer: {message}".split("\n"))), file=sys.stderr)
 
 
 def finish(stopped_by: str | None) -> None:
     """Say that the results are incomplete, if they are, and end with the status that goes with the cause."""
     if stopped_by is not None:
-        cause = {"limit": "stopped at the limit", "timeout": "timed out", "interrupt": "interrupted"}[stopped_by]
-        tell(f"{cause}; the result is incomplete")
+        tell(f"{STOP_CAUSES[stopped_by]}; the result is incomplete")
         raise click.exceptions.Exit({"limit": 0, "timeout": TIMED_OUT, "interrupt": INTERRUPTED}[stopped_by])

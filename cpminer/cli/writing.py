@@ -1,12 +1,14 @@
 """The options that say where results go, and in what form."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import click
 
+from cpminer.cli.task import tell
 from cpminer.writers import FORMATS
-from cpminer.writers.atomic import check_writable
+from cpminer.writers.atomic import Guarded, check_writable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -40,6 +42,26 @@ to_option = click.option(
 plot_option = click.option(
     "--plot", metavar="FILE.png", callback=_picture, help="Also draw the result, as PNG, SVG or PDF."
 )
+
+
+@contextmanager
+def destination(path: str | None, stopped_by: Callable[[], str | None]) -> Iterator[Guarded | None]:
+    """The place for a result. What a timeout or Ctrl-C has cut short does not replace an existing file."""
+    if path is None or path == "-":
+        yield None
+        return
+    guarded = Guarded(path, lambda: stopped_by() in ("timeout", "interrupt"))
+    yield guarded
+    if guarded.diverted_to:
+        tell(f"{path} is left as it was; what was found is in {guarded.diverted_to.name} beside it")
+
+
+def write_text(text: str, path: str | None, stopped_by: str | None) -> None:
+    """Write a short result."""
+    from cpminer.writers.files import opened
+
+    with destination(path, lambda: stopped_by) as place, opened(place) as file:
+        file.write(f"{text}\n".encode())
 
 
 def measure_option(examples: str) -> Callable[[F], F]:

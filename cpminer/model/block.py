@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import chain, pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from cpminer.model.arrays import Array, offsets_of, ranges
 
@@ -95,12 +96,27 @@ class Block:
 
     def order(self, scores: Array, sizes: Array | None = None) -> Array:
         """Row numbers from the best score down; ties go to the smaller size, then by symbol order."""
-        # As tuples of tuples compare: an element that ends comes before one that goes on.
-        keys = np.where(self.tokens < 0, ~self.tokens.astype(np.int64) + (1 << 31), self.tokens)
         lengths = self.sizes
-        by_symbols = np.empty(len(self), np.int64)
-        for length in np.flatnonzero(np.bincount(lengths)).tolist():
-            rows = np.flatnonzero(lengths == length)
-            columns = [keys[self.offsets[rows] + slot] for slot in reversed(range(length))]
-            by_symbols[rows[np.lexsort([rows, *columns])]] = np.arange(len(rows))
-        return np.lexsort([by_symbols, lengths if sizes is None else sizes, -scores])
+        by_length = _stable_order(lengths)
+        for start, stop in pairwise(offsets_of(np.bincount(lengths)).tolist()):
+            if stop > start + 1 and (length := lengths[by_length[start]]):
+                rows = by_length[start:stop]
+                rows[:] = rows[_lexical_order(sliding_window_view(self.tokens, length)[self.offsets[rows]])]
+        by_size = by_length if sizes is None else by_length[_stable_order(sizes[by_length])]
+        return by_size[_stable_order(-scores[by_size])]
+
+
+def _stable_order(values: Array) -> Array:
+    if values.dtype.kind == "i" and len(values) and np.ptp(values) < 1 << 16:
+        values = (values - values.min()).astype(np.uint16)  # NumPy sorts 16 bits by radix
+    return np.argsort(values, kind="stable")
+
+
+def _lexical_order(patterns: Array) -> Array:
+    """Of a matrix of tokens, as tuples of tuples compare: an element that ends comes before one that goes on."""
+    if patterns.min() < 0:
+        patterns = np.where(patterns < 0, patterns.max() - patterns.astype(np.int64), patterns)
+    digit = np.min_scalar_type(patterns.max()).newbyteorder(">")
+    digits = np.zeros((len(patterns), -(-patterns.shape[1] * digit.itemsize // 8) * 8 // digit.itemsize), digit)
+    digits[:, : patterns.shape[1]] = patterns
+    return np.lexsort(digits.view(">u8").astype(np.uint64).T[::-1])  # several tokens to a key

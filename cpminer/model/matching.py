@@ -1,6 +1,7 @@
 """Where a given pattern occurs, straight from the definitions. Nothing here searches for patterns."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property, reduce
 from itertools import takewhile
 from operator import eq
@@ -77,6 +78,10 @@ class Matcher:
         """Support x size of each pattern."""
         return block.supports * block.sizes
 
+    def order(self, block: Block, scores: Array) -> Array:
+        """Row numbers from the best score down; ties go to the smaller pattern, then by symbol order."""
+        return block.order(scores)
+
     def cover(self, tokens: Tokens) -> Array:
         """The numbers of the records that hold the pattern, ascending."""
         return self.cover_of_elements(self.elements(tokens))
@@ -103,7 +108,7 @@ class Matcher:
 
     def _cover(self, ends: list[Ends]) -> Array:
         if self.embedding.predicates:
-            return np.array([record for record, _ in self._embeddings(ends)], np.int64)
+            return self.data.event_records[self._accepted(ends)[:, 0]]
         records = self.data.event_records[ends[-1].events]
         return records[run_starts(records)]
 
@@ -146,16 +151,14 @@ class Matcher:
         """A fixed random number for each record. Two covers have one sum of these by a chance of 2**-64."""
         return np.random.default_rng(0).integers(1 << 64, size=len(self.data), dtype=np.uint64)
 
-    def matches(self, tokens: Tokens) -> Iterator[Match]:
-        """The leftmost embedding in each covered record."""
+    def embeddings(self, tokens: Tokens) -> tuple[Array, Array]:
+        """The cover, and for each of its records a row with the positions of the leftmost embedding."""
         if self.data.kind == "itemsets":
             raise TaskError("an itemset has no embeddings; its `cover` lists the records that hold it")
         ends = self.ends(self.elements(tokens))
-        return (self._match(record, events) for record, events in self._embeddings(ends))
-
-    def _match(self, record: int, events: Tokens) -> Match:
-        first = int(self.data.record_events[record])
-        return Match(self.data.ids[record], self.data[record], tuple(event - first for event in events))
+        events = self._accepted(ends) if self.embedding.predicates else self._leftmost(ends)
+        records = self.data.event_records[events[:, 0]]
+        return records, events - self.data.record_events[records, None]
 
     def ends(self, elements: list[Tokens], known: Sequence[Ends] = ()) -> list[Ends]:
         """The ends of each prefix of the elements, given those of the first few."""
@@ -164,31 +167,40 @@ class Matcher:
             ends.append(ends[-1].extended(events, self.windows) if ends else Ends.first(events, self.windows))
         return ends
 
-    def _embeddings(self, ends: list[Ends]) -> Iterator[tuple[int, Tokens]]:
-        for record in dict.fromkeys(self.data.event_records[ends[-1].events].tolist()):
-            bounds = self.data.record_events[record : record + 2]
-            options = [events[slice(*np.searchsorted(events, bounds))].tolist() for events, *_ in ends]
-            if (events := self._leftmost(record, options)) is not None:
-                yield record, events
+    def _leftmost(self, ends: list[Ends]) -> Array:
+        """From the last element back, each end takes the first way on that there is: no other finishes earlier."""
+        paths = ends[-1].events[:, None]
+        for events, starts, stops, _ in reversed(ends[:-1]):
+            following = paths[:, 0].searchsorted(starts)
+            goes_on = following < paths[:, 0].searchsorted(stops)
+            paths = np.hstack([events[goes_on, None], paths[following[goes_on]]])
+        paths = paths[paths[:, -1] < self.windows.span_stop[paths[:, 0]]]
+        return paths[run_starts(self.data.event_records[paths[:, 0]])]
 
-    def _leftmost(self, record: int, options: list[list[int]]) -> Tokens | None:
+    def _accepted(self, ends: list[Ends]) -> Array:
+        """As `_leftmost`, under predicates."""
+        data, found = self.data, []
+        for record in dict.fromkeys(data.event_records[ends[-1].events].tolist()):
+            first, stop = data.record_events[record : record + 2].tolist()
+            options = [events[slice(*events.searchsorted([first, stop]))].tolist() for events, *_ in ends]
+            name, content = data.ids[record], data[record]
+            for events in self._each_embedding(options):
+                match = Match(name, content, tuple(event - first for event in events))
+                if all(predicate(match) for predicate in self.embedding.predicates):
+                    found.append(events)
+                    break
+        return np.array(found, np.int64).reshape(len(found), len(ends))
+
+    def _each_embedding(self, options: list[list[int]]) -> Iterator[Tokens]:
         next_start, next_stop, span_stop = self.windows
-        predicates = self.embedding.predicates
         stack: list[Tokens] = [(event,) for event in reversed(options[0])]
-        tried = set()
         while stack:
             events = stack.pop()
             if len(events) == len(options):
-                if all(predicate(self._match(record, events)) for predicate in predicates):
-                    return events
+                yield events
                 continue
-            start, deadline = next_start[events[-1]], span_stop[events[0]]
-            state = (len(events), events[-1], deadline)
-            if predicates or state not in tried:  # only a predicate can tell two ways to a state apart
-                tried.add(state)
-                stop = min(next_stop[events[-1]], deadline)
-                stack += [(*events, event) for event in reversed(options[len(events)]) if start <= event < stop]
-        return None
+            start, stop = next_start[events[-1]], min(next_stop[events[-1]], span_stop[events[0]])
+            stack += [(*events, event) for event in reversed(options[len(events)]) if start <= event < stop]
 
 
 class SetMatcher(Matcher):
@@ -214,6 +226,12 @@ class SetMatcher(Matcher):
     def areas(self, block: Block) -> Array:
         return row_sums(self._areas[block.tokens], block.offsets)
 
+    def order(self, block: Block, scores: Array) -> Array:
+        rows, indices = compacted(block.tokens)
+        spelled = list(map(self.member_matcher.elements, self.members.take(rows)))
+        ranks = np.argsort(sorted(range(len(rows)), key=spelled.__getitem__)).astype(np.int32)
+        return replace(block, tokens=ranks[indices]).order(scores, self.sizes(block))
+
     def cover(self, tokens: Tokens) -> Array:
         return reduce(np.union1d, (self.member_matcher.cover(self.members[row]) for row in tokens))
 
@@ -222,7 +240,7 @@ class SetMatcher(Matcher):
         covers = self.member_matcher.covers(self.members.take(rows))[inverse]
         return np.bitwise_or.reduceat(covers, block.offsets[:-1]) if len(block) else covers
 
-    def matches(self, tokens: Tokens) -> Iterator[Match]:
+    def embeddings(self, tokens: Tokens) -> tuple[Array, Array]:
         raise TaskError("a pattern set has no embeddings; ask each of its `patterns`")
 
 

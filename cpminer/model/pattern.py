@@ -33,7 +33,9 @@ class Pattern(Sequence[Any]):
     @property
     def embeddings(self) -> dict[Hashable, tuple[int, ...]]:
         """For the id of each covered record, the positions (from 0) of its leftmost embedding."""
-        return {match.id: match.positions for match in self._matcher.matches(self._tokens)}
+        records, positions = self._matcher.embeddings(self._tokens)
+        ids = map(self._matcher.data.ids.__getitem__, records.tolist())
+        return dict(zip(ids, map(tuple, positions.tolist()), strict=True))
 
     def measure(self, name: str, label: Hashable | None = None) -> float:
         """The value of a measure, such as "area" or "chi2"."""

@@ -1,10 +1,11 @@
 """Parses regular expressions over symbols."""
 
 import re
+import warnings
 from typing import NamedTuple, NoReturn
 
 from cpminer._limits import limits
-from cpminer.errors import TaskError
+from cpminer.errors import MiningWarning, TaskError
 from cpminer.model.automaton import Automaton, Chain, Choice, OneOf, Repeat, Tree, build_automaton
 from cpminer.model.data import Dataset
 from cpminer.model.lookup import warn_of_absent
@@ -34,6 +35,8 @@ def compile_regex(expression: str, data: Dataset) -> Automaton:
         spellings.setdefault(str(symbol), set()).add(index)
     parser = _Parser(expression, spellings)
     tree = parser.parse()
+    if any(symbol.startswith("^") or symbol.endswith("$") for symbol in parser.absent):
+        warnings.warn("Regex: the whole pattern always has to match; leave out ^ and $", MiningWarning, stacklevel=2)
     for symbol in parser.absent:
         warn_of_absent(symbol, data, "Regex")
     return build_automaton(tree, len(data.vocabulary))

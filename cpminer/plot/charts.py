@@ -1,5 +1,6 @@
 """Charts of patterns, rules and comparisons."""
 
+from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 _BARS = 15
 _WIDEST_LABEL = 56
+_MOST_LABEL_LINES = 4
 _SUPPORT_BINS = 30
 _MOST_DOTS = 20_000
 
@@ -24,7 +26,7 @@ _MOST_DOTS = 20_000
 def top_patterns(patterns: "Patterns", n: int = _BARS, by: str = "support", label: Any = None) -> Figure:
     """Bars for the `n` best patterns, by support or another measure."""
     best, repeats = _best(patterns, whole(n, "the number of bars", 1), by, label)
-    figure = new_figure(8, 1.3 + 0.27 * max(4, len(best)))
+    figure = new_figure(8, _height_for(best))
     _draw_bars(figure.subplots(), best, repeats, by, label)
     return _titled(figure, patterns)
 
@@ -38,9 +40,10 @@ def support_against_size(patterns: "Patterns") -> Figure:
 
 def overview(patterns: "Patterns") -> Figure:
     """`top_patterns` beside `support_against_size`."""
-    figure = new_figure(11, 4.6)
+    best, repeats = _best(patterns, _BARS, "support", None)
+    figure = new_figure(11, max(4.6, _height_for(best) - 0.75))
     left, right = figure.subplots(1, 2)
-    _draw_bars(left, *_best(patterns, _BARS, "support", None), "support", None)
+    _draw_bars(left, best, repeats, "support", None)
     _draw_sizes(right, patterns)
     return _titled(figure, patterns)
 
@@ -59,8 +62,19 @@ def _best(patterns: "Patterns", n: int, by: str, label: Any) -> tuple["Patterns"
     if len(different) > n:  # spare the full sort
         different = different[values[different] >= np.partition(values[different], -n)[-n]]
     block = patterns._block.take(different)
-    rows = different[block.order(values[different], patterns._matcher.sizes(block))[:n]]
+    rows = different[patterns._matcher.order(block, values[different])[:n]]
     return patterns[rows], np.bincount(ranks)[ranks[rows]]
+
+
+def _labels(patterns: "Patterns") -> list[str]:
+    """Long ones are wrapped, since the best patterns often differ only in their middle."""
+    texts = (shorten(spell(pattern), _WIDEST_LABEL * _MOST_LABEL_LINES) for pattern in patterns)
+    return [fill(text, _WIDEST_LABEL, break_on_hyphens=False) for text in texts]
+
+
+def _height_for(patterns: "Patterns") -> float:
+    lines = max((label.count("\n") + 1 for label in _labels(patterns)), default=1)
+    return 1.3 + (0.12 + 0.15 * lines) * max(4, len(patterns))
 
 
 def _draw_bars(axes: Axes, best: "Patterns", repeats: Array, by: str, label: Any) -> None:
@@ -77,7 +91,7 @@ def _draw_bars(axes: Axes, best: "Patterns", repeats: Array, by: str, label: Any
         for value, times in zip(values.tolist(), repeats.tolist(), strict=True)
     ]
     axes.bar_label(bars, notes, padding=3, fontsize=8)
-    axes.set_yticks(range(len(best)), [shorten(spell(p), _WIDEST_LABEL) for p in best], fontsize=9, **AS_TEXT)
+    axes.set_yticks(range(len(best)), _labels(best), fontsize=9, **AS_TEXT)
     axes.set_ylim(max(4, len(best)) - 0.4, -0.6)
     axes.margins(x=0.4 if repeats.max() > 1 else 0.1)
     axes.tick_params(axis="y", length=0)

@@ -51,6 +51,9 @@ class Estimate:
     def __float__(self) -> float:
         return self.value
 
+    def __int__(self) -> int:
+        return round(self.value)
+
 
 def sample(
     task: Task | PatternSets,

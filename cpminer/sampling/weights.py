@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import sys
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
@@ -64,7 +65,7 @@ class Weight:
     def _call(self, pattern: Pattern) -> float:
         assert self.function is not None
         value = self.function(pattern)
-        if not isinstance(value, numbers.Real) or not 0 < float(value) < math.inf:
+        if not isinstance(value, numbers.Real) or not sys.float_info.min <= value <= sys.float_info.max:
             raise TaskError(f"a weight must be positive and finite, but that of {pattern} is {value!r}")
         return float(value)
 

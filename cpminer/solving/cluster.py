@@ -33,6 +33,8 @@ class Cluster:
     """A client's workers, holding one dataset until `close`."""
 
     def __init__(self, client: Client, data: Dataset) -> None:
+        if client.status in ("closing", "closed"):
+            raise BackendError("the Dask client is closed; connect a new one")
         self._client = client
         self._held = ExitStack()
         self._data_name = self._held.enter_context(self._delivered(Shipment.of(data)))

@@ -52,7 +52,7 @@ class Pool:
         """The pool, best first."""
         everything, self._waiting = Block.join([self._best, *self._waiting]), []
         scores = self.measure.scores(everything, self._matcher)
-        rows = everything.order(scores, self._matcher.sizes(everything))[: self._k]
+        rows = self._matcher.order(everything, scores)[: self._k]
         self._best = everything.take(rows)
         if len(rows) == self._k and scores[rows[-1]] > self.threshold:
             self.threshold = float(scores[rows[-1]])

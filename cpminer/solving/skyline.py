@@ -17,7 +17,7 @@ def skyline(blocks: Iterable[Block], measures: tuple[Measure, ...], matcher: Mat
         scores = np.hstack([front_scores, [measure.scores(block, matcher) for measure in measures]])
         rows = _undominated(scores)
         front, front_scores = Block.join([front, block]).take(rows), scores[:, rows]
-    return front.take(front.order(front.supports, matcher.sizes(front)))
+    return front.take(matcher.order(front, front.supports))
 
 
 def _undominated(scores: Array) -> Array:

@@ -1,9 +1,11 @@
 """From a task to its solutions: the back end's, less those that lose to rivals, the skyline or the ranking."""
 
 import time
+from bisect import bisect
 from collections.abc import Generator
 from contextlib import closing
 from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -22,6 +24,7 @@ from cpminer.solving.skyline import skyline
 Blocks = Generator[Block, None, None]
 
 _GRACE_SECONDS = 0.4
+_JUDGED_AFTER_A_STOP = 10_000
 
 
 def statement_of(run: Run) -> Statement:
@@ -83,6 +86,18 @@ def at_most(limit: int | None, blocks: Blocks, run: Run) -> Blocks:
 
 def gather(blocks: Blocks) -> Block:
     """All the blocks as one, within the limit on memory."""
+    return Block.join(_held(blocks))
+
+
+def _gather_for_judging(blocks: Blocks, run: Run) -> Block:
+    """After a stop there is time to judge only a few."""
+    held = _held(blocks)
+    if run.stopped_by:
+        held = held[: bisect(list(accumulate(map(len, held))), _JUDGED_AFTER_A_STOP) + 1]
+    return Block.join(held)
+
+
+def _held(blocks: Blocks) -> list[Block]:
     kept, size = [], 0
     with closing(blocks):
         for block in blocks:
@@ -90,19 +105,19 @@ def gather(blocks: Blocks) -> Block:
             size += block.nbytes
             advice = "use stream, count or sample, add TopK or raise the minimum support"
             limits.check("result_bytes", size, "the size in bytes of the patterns held in memory", advice)
-    return Block.join(kept)
+    return kept
 
 
 def _winners(statement: Statement, run: Run) -> Block:
     """The solutions that lose no rivalry: first against all patterns, then against those that are left."""
     problem = statement.problem
-    block = gather(solutions(Statement(problem), run, ordered=True, in_memory=True))
+    block = _gather_for_judging(solutions(Statement(problem), run, ordered=True, in_memory=True), run)
     for relation in (rivalry.relation for rivalry in statement.rivalries if not rivalry.among_solutions):
         relaxed = _all_rivals(problem, relation)
         if relaxed.conditions == problem.conditions and len(statement.rivalries) == 1:
             block = block.take(_survivors(block, relation, relaxed, run))
         elif len(block) and not run.stopped_by:
-            rivals = gather(solutions(Statement(relaxed), run))
+            rivals = _gather_for_judging(solutions(Statement(relaxed), run), run)
             winners = set(rivals.take(_survivors(rivals, relation, relaxed, run)))
             block = block.take(np.fromiter((tokens in winners for tokens in block), bool))
         else:

@@ -3,8 +3,9 @@
 import errno
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
@@ -13,6 +14,25 @@ from cpminer.writers.text import printable
 
 _MOST_LINKS = 40
 _WRITE_FAILURES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
+
+
+@dataclass
+class Guarded(os.PathLike[str]):
+    """A path whose file stays as it is if the new content turns out partial. That then goes to `diverted_to`."""
+
+    path: str
+    is_partial: Callable[[], bool]
+    diverted_to: Path | None = None
+
+    def __fspath__(self) -> str:
+        return self.path
+
+    def place_for_content(self, target: Path) -> Path:
+        """Where the finished content goes. `target` is the path with its links followed."""
+        if self.is_partial() and target.exists() and target.stat().st_size:
+            stem, dot, suffixes = target.name.partition(".")
+            self.diverted_to = target.with_name(f"{stem}.partial{dot}{suffixes}")
+        return self.diverted_to or target
 
 
 @contextmanager
@@ -33,7 +53,7 @@ def replacing(path: str | os.PathLike[str], mode: str = "w") -> Iterator[IO[Any]
             yield file
         if draft:
             with _reported(path):
-                draft.replace(target)
+                draft.replace(path.place_for_content(target) if isinstance(path, Guarded) else target)
     finally:
         if draft:
             draft.unlink(missing_ok=True)

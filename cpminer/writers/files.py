@@ -24,6 +24,7 @@ Destination = str | os.PathLike[str] | None
 """A path; None and "-" are standard output."""
 
 _SUFFIXES = {f".{name}": name for name in FORMATS} | {".ndjson": "jsonl", ".pq": "parquet"}
+_FOREIGN_SUFFIXES = (".json", ".tsv", ".xls", ".xlsx", ".html", ".xml", ".arrow", ".feather", ".pkl", ".png", ".pdf")
 _ROW_GROUP = 1 << 17
 _TABLES_IN_GROUP = 1024  # a solver's blocks can be tiny, and each table has its overhead
 
@@ -54,10 +55,13 @@ def write_sheets(sheets: Iterable[Sheet], matcher: Matcher, destination: Destina
         return _write_text(sheets, matcher, file, NOTATIONS[to](len(matcher.data)))
 
 
-def format_of(destination: Destination, to: str | None) -> str:
-    """The format that is asked for, or else the one that the file's suffix names, or else "table"."""
+def format_of(destination: Destination, to: str | None, default: str = "table") -> str:
+    """The format that is asked for, or else the one that the file's suffix names, or else the default."""
     if to is None:
-        return _SUFFIXES.get(Path(_name(destination).removesuffix(".gz")).suffix, "table")
+        suffix = Path(_name(destination).removesuffix(".gz")).suffix
+        if suffix in _FOREIGN_SUFFIXES:
+            raise TaskError(f"cannot write {suffix} files; use .jsonl, .csv, .spmf or .parquet, or choose with --to")
+        return _SUFFIXES.get(suffix, default)
     if to not in FORMATS:
         raise TaskError(f"unknown output format {to!r}; the formats are {', '.join(FORMATS)}")
     return to

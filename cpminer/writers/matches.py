@@ -23,7 +23,7 @@ def write_matches(
     label: Hashable | None = None,
 ) -> None:
     """As `write_blocks` in the format "jsonl", with the keys `cover` and, for sequences, `embeddings`."""
-    if (to or format_of(destination, None).replace("table", "jsonl")) != "jsonl":
+    if format_of(destination, to, default="jsonl") != "jsonl":
         raise TaskError("--matches writes JSON lines, and no other format")
     lines = Lines(JsonLines(len(matcher.data)), matcher)
     with opened(destination) as file:
@@ -37,5 +37,5 @@ def write_matches(
 def _whereabouts(pattern: Pattern, matcher: Matcher) -> dict[str, Any]:
     if matcher.data.kind == "itemsets" or isinstance(matcher, SetMatcher):
         return {"cover": pattern.cover}
-    matches = list(matcher.matches(pattern._tokens))
-    return {"cover": [match.id for match in matches], "embeddings": [match.positions for match in matches]}
+    records, positions = matcher.embeddings(pattern._tokens)
+    return {"cover": [matcher.data.ids[record] for record in records.tolist()], "embeddings": positions.tolist()}

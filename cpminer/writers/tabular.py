@@ -1,23 +1,27 @@
 """What results of every kind share: frames, files, pictures and a readable form."""
 
 import os
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Hashable, Sequence
-from typing import Any, ClassVar, Self
+from operator import eq
+from typing import Any, ClassVar, Self, TypeVar, overload
+
+import numpy as np
 
 from cpminer.model.arrays import Array
 from cpminer.model.matching import Matcher
 from cpminer.writers import frames, preview
 from cpminer.writers.files import Destination, write_sheets
 from cpminer.writers.sheet import Sheet
-from cpminer.writers.text import counted
+from cpminer.writers.text import STOP_CAUSES, counted
+
+Row = TypeVar("Row")
 
 _PREVIEW_ROWS = 10
 _ROWS_AT_ONCE = 1 << 16
-_CAUSES = {"limit": "stopped at the limit", "timeout": "timed out", "interrupt": "interrupted"}
 
 
-class Tabular(ABC):
+class Tabular(Sequence[Row]):
     """A result with rows. `measures` name further columns, and `label` the class that they contrast."""
 
     _noun: ClassVar[str]
@@ -26,13 +30,28 @@ class Tabular(ABC):
     stopped_by: str | None
 
     @abstractmethod
-    def __len__(self) -> int: ...
+    def _row(self, row: int) -> Row: ...
 
     @abstractmethod
     def _take(self, rows: Array | slice) -> Self: ...
 
     @abstractmethod
     def _sheet(self, measures: Sequence[str] = (), label: Hashable | None = None) -> Sheet: ...
+
+    @overload
+    def __getitem__(self, index: int) -> Row: ...
+    @overload
+    def __getitem__(self, index: slice | list[int] | Array) -> Self: ...
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, list):
+            index = np.array(index, None if index else int)
+        return self._take(index) if isinstance(index, slice | np.ndarray) else self._row(range(len(self))[index])
+
+    def __eq__(self, other: object) -> bool:
+        """The same rows in the same order. Results of two back ends are equal once `sorted`."""
+        if not isinstance(other, Tabular):
+            return NotImplemented
+        return len(self) == len(other) and all(map(eq, self, other))
 
     @property
     def complete(self) -> bool:
@@ -73,7 +92,7 @@ class Tabular(ABC):
 
     def _shortfall(self) -> str:
         """A remark to follow the number of rows; empty if they are complete."""
-        return "" if self.stopped_by is None else f" (incomplete: {_CAUSES.get(self.stopped_by, self.stopped_by)})"
+        return "" if self.stopped_by is None else f" (incomplete: {STOP_CAUSES.get(self.stopped_by, self.stopped_by)})"
 
     def _preview(self) -> tuple[str, Sheet, Matcher, int]:
         title = f"{counted(len(self), self._noun)} from {self.backend}{self._shortfall()}"

@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from cpminer.model.matching import Matcher
     from cpminer.model.pattern import Pattern
 
+STOP_CAUSES = {"limit": "stopped at the limit", "timeout": "timed out", "interrupt": "interrupted"}
+
 # Controls, line separators, bidirectional marks, invisible spaces, lone surrogates and non-characters.
 _UNSAFE = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u061c\u200b\u200e\u200f\u2028-\u202e\u2060\u2066-\u2069\ud800-\udfff\ufeff\ufffe\uffff]"

@@ -35,10 +35,8 @@ def solutions(task, times=None):
     return _select(rows, task)
 
 
-def _row(symbols, cover, size, area, order=None):
-    return SimpleNamespace(
-        symbols=symbols, cover=cover, size=size, area=area, order=order or symbols, support=len(cover)
-    )
+def _row(symbols, cover, size, area):
+    return SimpleNamespace(symbols=symbols, cover=cover, size=size, area=area, support=len(cover))
 
 
 def _size(pattern):
@@ -201,7 +199,7 @@ def _select(rows, task):
             rows = [row for row, point in zip(rows, points, strict=True) if point not in beaten]
     for c in task.constraints:
         if isinstance(c, cm.TopK):
-            rows = sorted(rows, key=lambda row: (-score(c.by, c.label, row, task.data), row.size, row.order))[: c.k]
+            rows = sorted(rows, key=lambda row: (-score(c.by, c.label, row, task.data), row.size, row.symbols))[: c.k]
     return {row.symbols: row.cover for row in rows}
 
 
@@ -216,7 +214,7 @@ def _pattern_sets(task, times):
     for numbers in combinations(range(len(members)), task.k):
         chosen = tuple(members[number] for number in numbers)
         size, area = sum(len(flat(m)) for m in chosen), sum(len(flat(m)) * len(covers[m]) for m in chosen)
-        row = _row(chosen, set().union(*(covers[m] for m in chosen)), size, area, numbers)
+        row = _row(chosen, set().union(*(covers[m] for m in chosen)), size, area)
         pairs = list(combinations(chosen, 2))
         if all(
             _cover_holds(c, row, data)

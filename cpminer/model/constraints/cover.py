@@ -2,49 +2,52 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
+from numbers import Integral
 
 from cpminer.errors import TaskError
 from cpminer.model.conditions import ClassRatio, ScoreAtLeast, SupportAtMost
 from cpminer.model.constraints.base import Constraint, Draft
+from cpminer.model.data import Kind
 from cpminer.model.measures import Measure, check_measure, class_of, comparable
 from cpminer.model.quantities import exact, record_count, round_up
 
 
 @dataclass(frozen=True)
-class MinSupport(Constraint):
-    """At least this many records hold the pattern: a count, a share in (0, 1], or a text such as "5%"."""
-
+class _Support(Constraint):
     support: int | float | str
+    _is_count: bool = field(init=False, repr=False)  # so that 1 and 1.0 do not compare equal
 
     def __post_init__(self) -> None:
-        self._count(0)
+        record_count(self.support, type(self).__name__, 0, math.ceil)
+        object.__setattr__(self, "_is_count", isinstance(self.support, Integral))
 
-    def _count(self, records: int) -> int:
-        return record_count(self.support, type(self).__name__, records, math.ceil)
+
+class MinSupport(_Support):
+    """At least this many records hold the pattern: a count, a share in (0, 1], or a text such as "5%"."""
 
     def _add_to(self, draft: Draft) -> None:
         records = len(draft.data)
-        draft.min_support = max(draft.min_support, min(self._count(records), records + 1))
+        count = record_count(self.support, type(self).__name__, records, math.ceil)
+        draft.min_support = max(draft.min_support, min(count, records + 1))
+
+    def _check_kind(self, kind: Kind) -> None:
+        if kind == "sets" and kind not in self.kinds:
+            raise TaskError("MinSupport belongs in the members' task; MinCovered bounds what a set covers")
+        super()._check_kind(kind)
 
 
-@dataclass(frozen=True)
-class MaxSupport(Constraint):
+class MaxSupport(_Support):
     """At most this many records hold the pattern: a count, a share in (0, 1], or a text such as "5%"."""
 
     kinds = ("itemsets", "sequences", "events", "sets")
-    support: int | float | str
-
-    def __post_init__(self) -> None:
-        self._count(0)
-
-    def _count(self, records: int) -> int:
-        return record_count(self.support, "MaxSupport", records, math.floor)
 
     def _add_to(self, draft: Draft) -> None:
         records = len(draft.data)
-        draft.conditions.append(SupportAtMost(min(self._count(records), records)))
+        draft.conditions.append(
+            SupportAtMost(min(record_count(self.support, "MaxSupport", records, math.floor), records))
+        )
 
 
 @dataclass(frozen=True)

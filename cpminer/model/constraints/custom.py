@@ -20,6 +20,8 @@ class AspRules(Constraint):
     def __post_init__(self) -> None:
         if not isinstance(self.rules, str | os.PathLike):
             raise TaskError(f"AspRules takes a text or a Path, not {self.rules!r}")
+        if isinstance(self.rules, str) and self.rules.endswith(".lp") and len(self.rules.split()) == 1:
+            raise TaskError(f"AspRules reads a text as rules; for a file, pass Path({self.rules!r})")
 
     def _add_to(self, draft: Draft) -> None:
         if isinstance(self.rules, str):

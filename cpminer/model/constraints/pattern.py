@@ -128,6 +128,8 @@ class Contains(PatternConstraint):
     def __post_init__(self) -> None:
         _check_symbol(self.symbol, "Contains")
         whole(self.at_least, "at_least")
+        if self.at_most == 0 and self.at_least:
+            raise TaskError(f"for at most 0 times, write Excludes({self.symbol!r}), or add at_least=0")
         if self.at_most is not None:
             whole(self.at_most, f"with at_least={self.at_least}, at_most", self.at_least)
 

@@ -1,7 +1,9 @@
+import csv
 import json
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -142,6 +144,7 @@ def test_sample_and_estimate(capsys):
         ("count itemsets endless.txt --where p.nothing", "failed on"),
         ("count itemsets endless.txt --epsilon 0.1", "--approximate"),
         ("count itemsets endless.txt --rules missing.lp", "missing.lp"),
+        ("mine itemsets endless.txt -o out.xlsx", "cannot write .xlsx"),
         ("export itemsets endless.txt", ".cnf or .lp"),
         ("export itemsets endless.txt --top-k 1 -o task.cnf", "filter"),
         ("export itemsets endless.txt --backend asp -o task.cnf", "sat back end"),
@@ -163,6 +166,42 @@ def test_a_failed_run_leaves_the_old_output(capsys):
     Path("out.jsonl").write_text("old")
     assert run(["mine", "itemsets", BASKETS, "--where", "1/(4-len(p))", "-o", "out.jsonl"]) == 2
     assert Path("out.jsonl").read_text() == "old"
+
+
+@pytest.mark.parametrize("command", ["mine", "count", "compare", "sample", "rules"])
+def test_a_result_that_is_cut_short_goes_beside_an_old_one(command, capsys):
+    arguments = [command, "sequences", "endless.txt", "--timeout", "0", "-o", "out.csv"]
+    assert run(arguments) == 3
+    partial = Path("out.csv").read_text()
+    assert not Path("out.partial.csv").exists()
+    Path("out.csv").write_text("old")
+    assert run(arguments) == 3
+    assert (Path("out.csv").read_text(), Path("out.partial.csv").read_text()[:5]) == ("old", partial[:5])
+    assert "out.partial.csv" in capsys.readouterr().err
+
+
+def test_count_takes_a_limit_and_an_output():
+    assert run(["count", "itemsets", "endless.txt", "--limit", "7", "-o", "n.txt"]) == 0
+    assert Path("n.txt").read_text() == "7\n"
+
+
+@pytest.mark.parametrize("to, read", [("jsonl", lambda lines: map(json.loads, lines)), ("csv", csv.DictReader)])
+def test_a_comparison_as_rows(to, read, capsys):
+    assert run(["compare", "itemsets", BASKETS, "--min-support", "30%", "--to", to]) == 0
+    expected = cm.count(cm.Task(cm.read_transactions(BASKETS), cm.MinSupport("30%")))
+    rows = list(read(capsys.readouterr().out.splitlines()))
+    assert [(row["backend"][:3], int(row["patterns"]), str(row["agree"])) for row in rows] == [
+        (name, expected, "True") for name in ("nat", "sat", "asp")
+    ]
+
+
+def test_termination_leaves_no_unfinished_file():
+    arguments = [*COMMAND, "mine", "sequences", "endless.txt", "--backend", "sat", "-o", "out.jsonl"]
+    with subprocess.Popen(arguments) as process:
+        while process.poll() is None and not any(path.stat().st_size for path in Path().glob(".out.jsonl.*")):
+            time.sleep(0.05)
+        process.terminate()
+    assert (process.returncode, list(Path().glob("*out.jsonl*"))) == (143, [])
 
 
 def test_export_writes_both_formats():

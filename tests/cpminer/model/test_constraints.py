@@ -1,7 +1,9 @@
 import random
+from datetime import timedelta
 from fractions import Fraction
 from itertools import product
 
+import numpy as np
 import pytest
 
 import cpminer as cm
@@ -95,3 +97,40 @@ def test_covers_and_embeddings_meet_the_constraints(kind):
                 assert list(positions) == sorted(set(positions))
                 assert all(set(e) <= set(task.data[record][p]) for e, p in zip(elements, positions, strict=True))
                 assert all(world._embeds(constraint, record, positions) for constraint in task.constraints)
+
+
+@pytest.mark.parametrize("bound", [cm.MinDelay, cm.MaxDelay, cm.MaxDuration])
+@pytest.mark.parametrize("times, delay", [([0, 2 / 3], 2 / 3), ([1 / 3, 2 / 3], 1 / 3), ([0, 1 / 3], 1 / 3)])
+def test_a_delay_at_its_bound_counts_however_it_is_rounded(bound, times, delay):
+    data = cm.Sequences(["ab"], times=[times])
+    missed = delay + (1e-6 if bound is cm.MinDelay else -1e-6)
+    assert [cm.count(cm.Task(data, cm.MinSize(2), bound(time))) for time in (delay, missed)] == [1, 0]
+
+
+@pytest.mark.parametrize(
+    "times, delay",
+    [(np.array([0, 500], "M8[ns]"), np.timedelta64(500, "ns")), ([timedelta(0), timedelta(2)], timedelta(2))],
+)
+def test_nanoseconds_and_timedeltas_are_times(times, delay):
+    data = cm.Sequences(["ab"], times=[times])
+    assert [cm.count(cm.Task(data, cm.MinSize(2), cm.MaxDelay(time))) for time in (delay, delay // 2)] == [1, 0]
+
+
+def test_one_record_is_not_all_records():
+    assert len({cm.MinSupport(1), cm.MinSupport(1.0), cm.MinSupport(1), cm.MaxSupport(1), cm.MaxSupport(1.0)}) == 4
+
+
+@pytest.mark.parametrize(
+    "mistake, hint",
+    [
+        (lambda: cm.MaxDelay("1M"), "units"),
+        (lambda: cm.Contains("a", at_most=0), "Excludes"),
+        (lambda: cm.AspRules("rules.lp"), "Path"),
+        (lambda: cm.PatternSets(cm.Task(cm.Transactions(["a"])), 2, cm.MinSupport(3)), "MinCovered"),
+        (lambda: cm.Sequences(["a"], times=[[0]]).against(cm.Sequences(["a"], times=[[timedelta(0)]])), "dates"),
+        (lambda: cm.rules(cm.Task(cm.Transactions(["a"])), confidence=0.5), "min_confidence"),
+    ],
+)
+def test_a_natural_guess_gets_a_hint(mistake, hint):
+    with pytest.raises(cm.MiningError, match=hint):
+        mistake()
