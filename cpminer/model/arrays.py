@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
+_ROWS_AT_ONCE = 1 << 12
+
 
 def offsets_of(lengths: Array | Iterable[int]) -> Array:
     """The int64 offsets of rows with these lengths; one more than there are rows."""
@@ -27,6 +29,25 @@ def ranges(starts: Array, lengths: Array) -> Array:
     """The ranges [start, start + length), one after another."""
     offsets = offsets_of(lengths)
     return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], lengths)
+
+
+def slices(values: Array, starts: Array, lengths: Array) -> Array:
+    """The values in those ranges. A few at a time, since the indices take several times their memory."""
+    if len(starts) <= _ROWS_AT_ONCE:
+        return values[ranges(starts, lengths)]
+    taken, filled = np.empty(lengths.sum(), values.dtype), 0
+    for first in range(0, len(starts), _ROWS_AT_ONCE):
+        indices = ranges(starts[first : first + _ROWS_AT_ONCE], lengths[first : first + _ROWS_AT_ONCE])
+        taken[filled : filled + len(indices)] = values[indices]
+        filled += len(indices)
+    return taken
+
+
+def stable_order(values: Array) -> Array:
+    """A stable `argsort`; many times faster for integers in a narrow range."""
+    if values.dtype.kind == "i" and len(values) and np.ptp(values) < 1 << 16:
+        values = (values - values.min()).astype(np.uint16)  # NumPy sorts 16 bits by radix
+    return np.argsort(values, kind="stable")
 
 
 def row_sums(values: Array, offsets: Array) -> Array:

@@ -7,7 +7,7 @@ from itertools import chain, pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from cpminer.model.arrays import Array, offsets_of, ranges
+from cpminer.model.arrays import Array, offsets_of, slices, stable_order
 
 Tokens = tuple[int, ...]
 """One pattern as integers.
@@ -88,7 +88,7 @@ class Block:
         starts = self.offsets[:-1][rows]
         sizes = self.offsets[1:][rows] - starts
         return Block(
-            self.tokens[ranges(starts, sizes)],
+            slices(self.tokens, starts, sizes),
             offsets_of(sizes),
             self.supports[rows],
             *(None if column is None else column[rows] for column in (self.class_counts, self.spare, self.cover_keys)),
@@ -97,19 +97,13 @@ class Block:
     def order(self, scores: Array, sizes: Array | None = None) -> Array:
         """Row numbers from the best score down; ties go to the smaller size, then by symbol order."""
         lengths = self.sizes
-        by_length = _stable_order(lengths)
+        by_length = stable_order(lengths)
         for start, stop in pairwise(offsets_of(np.bincount(lengths)).tolist()):
             if stop > start + 1 and (length := lengths[by_length[start]]):
                 rows = by_length[start:stop]
                 rows[:] = rows[_lexical_order(sliding_window_view(self.tokens, length)[self.offsets[rows]])]
-        by_size = by_length if sizes is None else by_length[_stable_order(sizes[by_length])]
-        return by_size[_stable_order(-scores[by_size])]
-
-
-def _stable_order(values: Array) -> Array:
-    if values.dtype.kind == "i" and len(values) and np.ptp(values) < 1 << 16:
-        values = (values - values.min()).astype(np.uint16)  # NumPy sorts 16 bits by radix
-    return np.argsort(values, kind="stable")
+        by_size = by_length if sizes is None else by_length[stable_order(sizes[by_length])]
+        return by_size[stable_order(-scores[by_size])]
 
 
 def _lexical_order(patterns: Array) -> Array:

@@ -6,7 +6,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from cpminer.model.arrays import Array, run_starts
+from cpminer.model.arrays import Array, run_starts, stable_order
 from cpminer.model.block import Block, Tokens
 from cpminer.model.constraints.base import Relation
 from cpminer.model.matching import Matcher
@@ -48,18 +48,15 @@ def unbeaten(block: Block, relation: Relation, matcher: Matcher, give_up: Callab
     groups = _groups(block, relation, matcher, give_up)
     if groups is None:
         return np.zeros(len(block), bool)
-    sizes, kept = block.sizes, np.ones(len(block), bool)
-    order = np.lexsort([-sizes, groups])
-    bounds = np.append(np.flatnonzero(run_starts(groups[order])), len(block))
-    has_rivals = sizes[order[bounds[:-1]]] > sizes[order[bounds[1:] - 1]]
-    contested = order[np.repeat(has_rivals, np.diff(bounds))]
-    kept[contested] = False
-    done = 0
-    for count in np.diff(bounds)[has_rivals].tolist():
-        rows, done = contested[done : done + count].tolist(), done + count
-        kept[_winners(rows, block, relation, matcher, give_up)] = True
+    sizes, order = block.sizes, stable_order(groups)
+    counts = np.diff(np.append(np.flatnonzero(run_starts(groups[order])), len(block)))
+    kept = np.zeros(len(block), bool)
+    kept[order[np.repeat(counts == 1, counts)]] = True
+    for stop, count in zip(counts.cumsum()[counts > 1].tolist(), counts[counts > 1].tolist(), strict=True):
         if give_up():
             break
+        rows = order[stop - count : stop]
+        kept[_winners(rows[stable_order(-sizes[rows])], block, relation, matcher, give_up)] = True
     return kept
 
 
@@ -76,14 +73,12 @@ def _groups(block: Block, relation: Relation, matcher: Matcher, give_up: Callabl
     return keys if len(keys) == len(block) else None
 
 
-def _winners(
-    rows: list[int], block: Block, relation: Relation, matcher: Matcher, give_up: Callable[[], bool]
-) -> list[int]:
+def _winners(rows: Array, block: Block, relation: Relation, matcher: Matcher, give_up: Callable[[], bool]) -> list[int]:
     """The unbeaten rows of one group. They come longest first, so whatever contains one has come before it."""
     winners: set[int] = set()
     outgrown: set[Tokens] = set()  # one symbol short of an earlier pattern; far cheaper to look up than the index
     index = _Index()
-    for row in rows:
+    for row in map(int, rows):
         if give_up():
             return [] if relation == "free" else list(winners)
         tokens = block[row]
