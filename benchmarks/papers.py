@@ -47,10 +47,12 @@ def constraints():
         cm.MaxGap(5),
         cm.MaxGap(50),
         cm.MaxSpan(20),
+        cm.MaxSpan(50),
         cm.Closed(),
         cm.Maximal(),
         cm.Free(),
         cm.TopK(1000),
+        cm.TopK(1000, "area"),
     ]:
         row(f"`{constraint}`", *_effort(cm.Task(data, cm.MinSupport(37), constraint), "native"))
 

@@ -39,6 +39,7 @@ SPMF_CASES = [
     ("maximal", "sign", 110),
     ("maximal", "leviathan", 175),
     ("maximal", "bible", 546),
+    ("maximal", "fifa", 4090),
     ("max gap 2", "leviathan", 59),
     ("max gap 2", "bible", 182),
     ("max gap 2", "fifa", 409),
