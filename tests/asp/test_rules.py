@@ -86,7 +86,7 @@ def test_a_constant_is_defined_once_across_all_rules():
 
 
 @pytest.mark.parametrize(
-    "rule, warning", [(':- hass("a").', "nothing derives hass/1"), (":- has(a).", "did you mean 'a'")]
+    "rule, warning", [(':- hass("a").', "nothing derives hass/1"), (":- has(a).", 'is text in the data; write "a"')]
 )
 def test_likely_slips_earn_a_warning(rule, warning):
     with pytest.warns(cm.MiningWarning, match=warning):
