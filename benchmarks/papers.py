@@ -7,7 +7,7 @@ from speed import SEQUENCE_CASES
 
 import cpminer as cm
 
-TIMEOUT = 10
+TIMEOUT = 20
 
 
 def _variants(title, cases, backends):
