@@ -56,7 +56,7 @@ def unbeaten(block: Block, relation: Relation, matcher: Matcher, give_up: Callab
         if give_up():
             break
         rows = order[stop - count : stop]
-        kept[_winners(rows[stable_order(-sizes[rows])], block, relation, matcher, give_up)] = True
+        kept[_unbeaten_rows(rows[stable_order(-sizes[rows])], block, relation, matcher, give_up)] = True
     return kept
 
 
@@ -73,7 +73,9 @@ def _groups(block: Block, relation: Relation, matcher: Matcher, give_up: Callabl
     return keys if len(keys) == len(block) else None
 
 
-def _winners(rows: Array, block: Block, relation: Relation, matcher: Matcher, give_up: Callable[[], bool]) -> list[int]:
+def _unbeaten_rows(
+    rows: Array, block: Block, relation: Relation, matcher: Matcher, give_up: Callable[[], bool]
+) -> list[int]:
     """The unbeaten rows of one group. They come longest first, so whatever contains one has come before it."""
     winners: set[int] = set()
     outgrown: set[Tokens] = set()  # one symbol short of an earlier pattern; far cheaper to look up than the index
