@@ -1,6 +1,5 @@
 """Runs one task on several back ends, and checks that they agree."""
 
-import os
 import time
 from collections import defaultdict
 from collections.abc import Generator, Iterable
@@ -21,6 +20,7 @@ from cpminer.results import Patterns
 from cpminer.solving.jobs import Job
 from cpminer.solving.progress import ProgressOption
 from cpminer.solving.run import Run
+from cpminer.writers.tabular import Plottable
 from cpminer.writers.text import printable
 
 _DIFFERENCES_SHOWN = 20
@@ -45,7 +45,7 @@ class Difference(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison:
+class Comparison(Plottable):
     """The runs, and the patterns on which those that finished differ."""
 
     runs: tuple[BackendRun, ...]
@@ -60,12 +60,6 @@ class Comparison:
     def agree(self) -> bool:
         """Whether every back end finished, with the same patterns and supports."""
         return self.complete and not self.differences
-
-    def plot(self, kind: str | None = None, path: str | os.PathLike[str] | None = None) -> Any:
-        """A Matplotlib figure of the times, also saved if `path` is given."""
-        from cpminer import plot
-
-        return plot.draw(self, kind) if path is None else plot.save(self, path, kind)
 
     def __repr__(self) -> str:
         rows = [("back end", "patterns", "encode s", "solve s", "size")]

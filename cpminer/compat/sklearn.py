@@ -78,7 +78,7 @@ class PatternFeatures(TransformerMixin, BaseEstimator):
     def fit(self, X: Any, y: Any = None) -> Self:
         """Find the patterns of the training records."""
         data = self._dataset(X)
-        self._columns, self._was_frame = self._columns_of(X), hasattr(X, "columns")
+        self._columns = self._columns_of(X)
         if y is not None and np.ndim(y) == 1:
             data = _labelled(data, y)
         found = self._search(Task(data, MinSupport(self.min_support), *self._constraints()))
@@ -120,15 +120,16 @@ class PatternFeatures(TransformerMixin, BaseEstimator):
             raise AttributeError("the records were not a table")
         return len(self._columns)
 
-    def _columns_of(self, X: Any) -> list[Any] | None:
+    def _columns_of(self, X: Any) -> list[Any] | range | None:
+        """The names of a frame's columns, or the range of an array's."""
         if self.kind != "itemsets" or not _is_table(X):
             return None
-        return list(getattr(X, "column_names", getattr(X, "columns", range(X.shape[1]))))
+        return list(getattr(X, "column_names", X.columns)) if hasattr(X, "columns") else range(X.shape[1])
 
     def _renaming(self, X: Any) -> dict[Any, Any]:
         """Two frames are matched by their column names. If either table is an array, they are matched by position."""
         columns = self._columns_of(X)
-        if self._columns is None or columns is None or (self._was_frame and hasattr(X, "columns")):
+        if self._columns is None or columns is None or range not in (type(self._columns), type(columns)):
             return {}
         if len(columns) != len(self._columns):
             raise DataError(f"X has {len(columns):,} columns, but the patterns were found in {len(self._columns):,}")

@@ -55,10 +55,8 @@ class Ends(NamedTuple):
             reached = (latest >= 0) & (events < np.minimum(self.stops[latest], deadlines))
             events, deadlines = events[reached], deadlines[reached]
         else:
-            firsts, stops = (
-                events.searchsorted(self.starts),
-                events.searchsorted(np.minimum(self.stops, self.deadlines)),
-            )
+            firsts = events.searchsorted(self.starts)
+            stops = events.searchsorted(np.minimum(self.stops, self.deadlines))
             np.minimum(stops[:-1], firsts[1:], out=stops[:-1])
             counts = np.maximum(stops - firsts, 0)
             events, deadlines = events[ranges(firsts, counts)], self.deadlines.repeat(counts)

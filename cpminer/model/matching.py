@@ -78,6 +78,11 @@ class Matcher:
         """Support x size of each pattern."""
         return block.supports * block.sizes
 
+    @cached_property
+    def largest_areas(self) -> Array:
+        """For each support from 1 on: a pattern in s records is no longer than the s-th longest record."""
+        return np.sort(np.diff(self.data.offsets))[::-1] * np.arange(1, len(self.data) + 1)
+
     def order(self, block: Block, scores: Array) -> Array:
         """Row numbers from the best score down; ties go to the smaller pattern, then by symbol order."""
         return block.order(scores)

@@ -168,7 +168,7 @@ class Measure:
         if self.name in _CONVEX and len(data):
             return float(comparable(self._contrast(data.class_sizes[[self.label]], np.zeros(1), data))[0])
         if self.reads_size and not isinstance(matcher, SetMatcher):
-            return float((_largest_areas(data) if self.name == "area" else np.diff(data.offsets)).max(initial=0))
+            return float((matcher.largest_areas if self.name == "area" else np.diff(data.offsets)).max(initial=0))
         return {"support": len(data), "purity": 1.0}.get(self.name, np.inf)
 
     def floor(self, threshold: float, matcher: Matcher, min_support: int) -> Floor:
@@ -185,7 +185,7 @@ class Measure:
         if self.name == "size":
             return Floor(size=math.ceil(threshold))
         if self.name == "area":
-            return Floor(int((_largest_areas(data) >= threshold).argmax()) + 1, area=math.ceil(threshold))
+            return Floor(int((matcher.largest_areas >= threshold).argmax()) + 1, area=math.ceil(threshold))
         return self._floor_of_classes(threshold, data, min_support) if self.name in _CONTRASTS else Floor()
 
     def _floor_of_classes(self, threshold: float, data: Dataset, min_support: int) -> Floor:
@@ -206,8 +206,3 @@ class Measure:
             positives = fewest(inside, lambda count: (count, 0))
             negatives = fewest(len(data) - inside, lambda count: (0, count))
         return Floor(min(positives, negatives), self.label, positives, negatives)
-
-
-def _largest_areas(data: Dataset) -> Array:
-    """For each support from 1 on: a pattern in s records is no longer than the s-th longest record."""
-    return np.sort(np.diff(data.offsets))[::-1] * np.arange(1, len(data) + 1)

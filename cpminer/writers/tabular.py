@@ -21,7 +21,17 @@ _PREVIEW_ROWS = 10
 _ROWS_AT_ONCE = 1 << 16
 
 
-class Tabular(Sequence[Row]):
+class Plottable:
+    """A result that can be drawn."""
+
+    def plot(self, kind: str | None = None, path: str | os.PathLike[str] | None = None) -> Any:
+        """A Matplotlib figure, also saved if `path` is given. `cpminer.plot.draw` lists the kinds."""
+        from cpminer import plot
+
+        return plot.draw(self, kind) if path is None else plot.save(self, path, kind)
+
+
+class Tabular(Plottable, Sequence[Row]):
     """A result with rows. `measures` name further columns, and `label` the class that they contrast."""
 
     _noun: ClassVar[str]
@@ -83,12 +93,6 @@ class Tabular(Sequence[Row]):
         starts = range(0, max(1, len(self)), _ROWS_AT_ONCE)
         sheets = (self._take(slice(start, start + _ROWS_AT_ONCE))._sheet(measures, label) for start in starts)
         write_sheets(sheets, self._matcher, path, to)
-
-    def plot(self, kind: str | None = None, path: str | os.PathLike[str] | None = None) -> Any:
-        """A Matplotlib figure, also saved if `path` is given. `cpminer.plot.draw` lists the kinds."""
-        from cpminer import plot
-
-        return plot.draw(self, kind) if path is None else plot.save(self, path, kind)
 
     def _shortfall(self) -> str:
         """A remark to follow the number of rows; empty if they are complete."""

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cpminer.model.arrays import Array
-from cpminer_native.compiler import inline, kernel, view
+from cpminer_native.compiler import inline, kernel
 from cpminer_native.sequences.branch import Branch, frame, offer, siblings
 from cpminer_native.sequences.database import INDEX, SIGNED, Database
 from cpminer_native.sequences.projections import table as tables
@@ -63,11 +63,6 @@ def new_bitmaps(db: Database, last: Array, max_size: int, has_gap: bool) -> Bitm
         last_symbols=last,
         counts=np.zeros(db.width + 1, INDEX),
     )
-
-
-@view
-def _current(bitmaps: Bitmaps, vector: Array) -> Array:
-    return vector[bitmaps.trail.cells[ENTRIES.start] : bitmaps.trail.cells[ENTRIES.stop]]
 
 
 @inline
@@ -175,7 +170,7 @@ def _project(bitmaps: Bitmaps, db: Database, branch: Branch, choice: Any) -> int
     if not tables.is_built(bitmaps.trail):
         return project(bitmaps.delivery, db, branch, choice)
     top, number = bitmaps.trail.cells[ENTRIES.stop], bitmaps.table.bit_of[choice.token]
-    ends, ahead = _current(bitmaps, bitmaps.ends), _current(bitmaps, bitmaps.ahead)
+    ends, ahead = tables.entries(bitmaps.trail, bitmaps.ends), tables.entries(bitmaps.trail, bitmaps.ahead)
     new_ends, new_ahead = bitmaps.ends[top:], bitmaps.ahead[top:]
     support = _find_matches(ends, ahead, new_ends, bitmaps.table.windows[number], number)
     if len(bitmaps.skips):
@@ -190,7 +185,7 @@ def _project(bitmaps: Bitmaps, db: Database, branch: Branch, choice: Any) -> int
 @count.register(Bitmaps)
 def _count(bitmaps: Bitmaps, db: Database, branch: Branch, least: int) -> None:
     if tables.is_built(bitmaps.trail):
-        tables.offer_frequent(bitmaps.table, _current(bitmaps, bitmaps.ahead), branch, least)
+        tables.offer_frequent(bitmaps.table, tables.entries(bitmaps.trail, bitmaps.ahead), branch, least)
     else:
         _count_suffixes(bitmaps, db, branch, least)
 
@@ -200,7 +195,7 @@ def _list_cover(bitmaps: Bitmaps, db: Database, branch: Branch, cover: Array) ->
     if not tables.is_built(bitmaps.trail):
         list_cover(bitmaps.delivery, db, branch, cover)
         return
-    ends = _current(bitmaps, bitmaps.ends)
+    ends = tables.entries(bitmaps.trail, bitmaps.ends)
     for entry in range(len(ends)):
         cover[entry] = bitmaps.table.origins[ends[entry]]
 

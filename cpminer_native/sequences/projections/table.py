@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpminer.model.arrays import Array
-from cpminer_native.compiler import inline, kernel
+from cpminer_native.compiler import inline, kernel, view
 from cpminer_native.sequences.branch import Branch, offer
 from cpminer_native.sequences.database import INDEX, SIGNED, Database
 from cpminer_native.sequences.projections.delivery import CELLS
@@ -62,6 +62,12 @@ def trail_with_table(max_size: int) -> Trail:
 def is_built(trail: Trail) -> bool:
     """Whether the current node lies below that of the table."""
     return trail.cells[ENTRIES.stop] > 0
+
+
+@view
+def entries(trail: Trail, vector: Array) -> Array:
+    """The part of a stacked vector that belongs to the current projection."""
+    return vector[trail.cells[ENTRIES.start] : trail.cells[ENTRIES.stop]]
 
 
 @inline

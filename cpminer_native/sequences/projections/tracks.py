@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cpminer.model.arrays import Array
-from cpminer_native.compiler import inline, kernel, registers, view
+from cpminer_native.compiler import inline, kernel, registers
 from cpminer_native.sequences.branch import Branch, frame
 from cpminer_native.sequences.database import INDEX, SIGNED, Database
 from cpminer_native.sequences.projections import table as tables
@@ -65,11 +65,6 @@ def new_tracks(db: Database, max_size: int) -> Tracks:
         nearest=np.empty(BITS, np.int64),
         held=registers(least=0, places=0, records=0),
     )
-
-
-@view
-def _current(tracks: Tracks, vector: Array) -> Array:
-    return vector[tracks.trail.cells[ENTRIES.start] : tracks.trail.cells[ENTRIES.stop]]
 
 
 @inline
@@ -204,7 +199,7 @@ def _project(tracks: Tracks, db: Database, branch: Branch, choice: Any) -> int:
     if not tables.is_built(tracks.trail):
         return project(tracks.delivery, db, branch, choice)
     top, number = tracks.trail.cells[ENTRIES.stop], tracks.table.bit_of[choice.token]
-    ends, ahead = _current(tracks, tracks.ends), _current(tracks, tracks.ahead)
+    ends, ahead = tables.entries(tracks.trail, tracks.ends), tables.entries(tracks.trail, tracks.ahead)
     windows = tracks.table.windows
     found = _find_matches(ends, ahead, tracks.ends[top:], windows[number], windows[_FREE], number)
     stack(tracks.trail, ENTRIES, top + _look_ahead(tracks, tracks.ends[top : top + found], tracks.ahead[top:]))
@@ -226,7 +221,7 @@ def _list_cover(tracks: Tracks, db: Database, branch: Branch, cover: Array) -> N
         list_cover(tracks.delivery, db, branch, cover)
         return
     filled, previous = 0, -1
-    for end in _current(tracks, tracks.ends):
+    for end in tables.entries(tracks.trail, tracks.ends):
         cover[filled] = tracks.table.origins[end.place]
         filled += end.record != previous
         previous = SIGNED(end.record)
