@@ -3,7 +3,7 @@
 from typing import TextIO
 
 from asp.names import add_names
-from asp.parity import add_code, xor_facts
+from asp.parity import add_code, parity_program
 from asp.program import encoding_text
 from asp.search import AspSearch
 from cpminer.model.code import Cells, eliminate
@@ -29,7 +29,9 @@ def write_program(problem: Problem, variant: str, file: TextIO, cells: Cells | N
     if cells is not None:
         add_code(program, problem)
         system = eliminate(cells.rows[0], cells.parities[0])
-        program.lines.append(":- #true.  % the XORs contradict each other" if system is None else xor_facts(*system))
+        program.use("parity")
+        program.fact("cell", "c")
+        program.lines += parity_program(*system).lines if system else [":- #true.  % the XORs contradict each other"]
     file.write(f"% cpminer: {problem.kind} in at least {problem.min_support} of {len(problem.data)} records\n")
     file.write(f"% Solve with: clingo FILE 0{' --project' if has_rules else ''}\n\n")
     file.writelines(f"{line}\n" for line in program.lines)

@@ -41,6 +41,7 @@ def _add_itemsets(program: Program, piece: ItemsetPiece, variant: str) -> None:
     program.facts("given", piece.prefix)
     for row, lacked in enumerate(piece.lacks):
         program.facts_of("lacks", row, lacked)
+    program.facts("infrequent", [",".join(map(str, items)) for items in piece.infrequent])
     program.facts("rival", piece.missing)
     for item, missing in piece.missing.items():
         program.facts("missing", [f"{item},{row},{count}" for row, count in enumerate(missing) if count])

@@ -1,4 +1,4 @@
-"""The facts of parity.lp."""
+"""The facts of code.lp and parity.lp."""
 
 from asp.program import Program
 from cpminer.model.arrays import Array
@@ -8,7 +8,7 @@ from cpminer.model.problem import Problem
 
 def add_code(program: Program, problem: Problem) -> None:
     """Say which bits of its code a pattern sets."""
-    program.use("parity", *(["set-order"] if problem.kind == "sets" else []))
+    program.use("code", *(["set-order"] if problem.kind == "sets" else []))
     code = problem.code
     for index, token in enumerate(code.tokens.tolist()):
         if code.slots is None:
@@ -21,11 +21,12 @@ def _bits(code: Code, slot: int, number: int) -> list[int]:
     return [slot * code.width + bit for bit in range(code.width) if number >> bit & 1]
 
 
-def xor_facts(rows: Array, parities: Array) -> str:
-    """The facts for one cell's constraints."""
+def parity_program(rows: Array, parities: Array) -> Program:
+    """One cell's constraints."""
     program = Program()
+    program.use("parity")
     for number, (row, parity) in enumerate(zip(rows, parities.tolist(), strict=True)):
         bits = row.nonzero()[0].tolist()
-        program.facts("xor", [f"{number},{place},{bit}" for place, bit in enumerate(bits, 1)])
-        program.fact("parity", number, len(bits), int(parity))
-    return program.text()
+        program.facts("xor", [f"c,{number},{place},{bit}" for place, bit in enumerate(bits, 1)])
+        program.fact("parity", "c", number, len(bits), int(parity))
+    return program

@@ -1,21 +1,23 @@
 """Grounds each piece's program, and lists its answer sets."""
 
-from functools import cached_property
+import time
 
 import clingo
 
 from asp.facts import program_of
-from asp.parity import add_code, xor_facts
+from asp.parity import add_code, parity_program
 from asp.program import Program
 from asp.rules import UserRules
 from cpminer.backends.pieces.piece import Model, Piece, Stage
-from cpminer.backends.pieces.search import Enumerator, PieceSearch, Work
+from cpminer.backends.pieces.search import CellSolver, Enumerator, PieceSearch
 from cpminer.backends.pieces.sequences import SequencePiece
 from cpminer.backends.pieces.splitter import Budget
+from cpminer.backends.pieces.work import Work
 from cpminer.model.arrays import Array
 from cpminer.model.problem import Problem
 
 _OPTIONS = ["--warn=none", "--heuristic=Domain", "--opt-mode=enum", "--eq=1"]
+_CELLS_PER_GROUNDING = 200  # each leaves some atoms behind
 _OPEN = (1 << 31, 0)  # sorts after every pick
 
 
@@ -40,33 +42,49 @@ class AspSearch(PieceSearch):
         program.fact("class", f"0..{piece.class_count - 1}")
         return program
 
-    @cached_property
-    def _hashed(self) -> str:
-        program = self._counting(self.whole)
-        add_code(program, self.problem)
-        return program.text()
-
     def _enumerator(self, piece: Piece, work: Work) -> Enumerator:
         return _Clingo(self._counting(piece).text(), piece, self._projects, work)
 
-    def _cell_enumerator(self, rows: Array, parities: Array, work: Work) -> Enumerator:
-        return _Clingo(f"{self._hashed}\n{xor_facts(rows, parities)}", self.whole, self._projects, work)
+    def _cell_solver(self, piece: Piece, work: Work) -> CellSolver:
+        program = self._counting(piece)
+        add_code(program, self.problem)
+        return _Cells(program.text(), piece, self._projects)
+
+
+class _Cells(CellSolver):
+    """The task is grounded once. Each cell adds its constraints and takes them back, and what was learnt stays."""
+
+    def __init__(self, text: str, piece: Piece, projecting: bool) -> None:
+        self._program = text, piece, projecting
+        self._number = 0
+
+    def cell(self, rows: Array, parities: Array, most: int, work: Work) -> list[Model]:
+        with work.encoding():
+            if self._number % _CELLS_PER_GROUNDING == 0:
+                self._clingo = _Clingo(*self._program, work)
+            self._number += 1
+            self._clingo.work, control, number = work, self._clingo.control, clingo.Number(self._number)
+            part, switch = f"cell{self._number}", clingo.Function("cell", [number])
+            control.add(part, ["c"], f"#external cell(c). [true]\n{parity_program(rows, parities).text()}")
+            control.ground([(part, [number])])
+        models, _ = self._clingo.models(Stage(), most, None)
+        control.release_external(switch)
+        return models
 
 
 class _Clingo(Enumerator):
     def __init__(self, text: str, piece: Piece, projecting: bool, work: Work) -> None:
-        self._work, self._measured = work, False
+        self.work, self._measured = work, False
         # The only message left says that nothing is optimised, which is the intent.
-        self._control = clingo.Control(_OPTIONS + ["--project=project"] * projecting, logger=lambda *_: None)
-        self._control.enable_cleanup = False
-        self._control.add(text)
+        self.control = clingo.Control(_OPTIONS + ["--project=project"] * projecting, logger=lambda *_: None)
+        self.control.enable_cleanup = False
+        self.control.add(text)
         work.check()
-        self._control.ground()
-        work.interrupt = self._control.interrupt
+        self.control.ground()
         self._picks = {clingo.Function("open"): _OPEN}
         self._first: dict[int, int] = {}
         signature = ("at", 2) if isinstance(piece, SequencePiece) else ("in", 1)
-        for atom in self._control.symbolic_atoms.by_signature(*signature):
+        for atom in self.control.symbolic_atoms.by_signature(*signature):
             symbol = atom.symbol
             slot, token = [1, *(argument.number for argument in symbol.arguments)][-2:]
             self._picks[symbol] = slot, token
@@ -74,16 +92,19 @@ class _Clingo(Enumerator):
                 self._first[token] = atom.literal
 
     def models(self, stage: Stage, most: int | None, conflicts: int | None) -> tuple[list[Model], bool]:
-        self._work.check()
+        self.work.interrupt = self.control.interrupt
+        self.work.check()
         if stage.taken is not None and stage.taken not in self._first:  # ruled out while grounding
             return [], True
         assumptions = [-self._first[token] for token in stage.banned if token in self._first]
         assumptions += [] if stage.taken is None else [self._first[stage.taken]]
-        solving = self._control.configuration.solve
+        solving = self.control.configuration.solve
         solving.models, solving.solve_limit = str(most or 0), str(conflicts or "umax")  # type: ignore[union-attr]
         models: list[Model] = []
-        result = self._control.solve(assumptions, on_model=lambda answer: models.append(self._read(answer)))
-        self._work.check()
+        started = time.perf_counter()
+        result = self.control.solve(assumptions, on_model=lambda answer: models.append(self._read(answer)))
+        self.work.spent("solver", time.perf_counter() - started)
+        self.work.check()
         self._measure()
         return models, result.exhausted
 
@@ -96,5 +117,5 @@ class _Clingo(Enumerator):
     def _measure(self) -> None:
         if not self._measured:
             self._measured = True
-            ground = self._control.statistics["problem"]["lp"]
-            self._work.statistics.update(programs=1, atoms=int(ground["atoms"]), rules=int(ground["rules"]))
+            ground = self.control.statistics["problem"]["lp"]
+            self.work.statistics.update(programs=1, atoms=int(ground["atoms"]), rules=int(ground["rules"]))

@@ -37,7 +37,7 @@ def export(
         if implied not in (None, run.backend.name):
             raise BackendError(f"{Path(path).name} names a file of the {implied} back end, not of {backend}")
         statement = statement_of(run)
-    plan = run.plan(statement.problem, hashing=xors > 0)
+    plan = run.plan(statement.problem)
     if plan.filters or plan.recounts or not statement.is_local:
         raise BackendError(
             f"{plan.name} leaves part of this task to a filter, so a file would have more models than the task "

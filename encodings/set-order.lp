@@ -1,4 +1,4 @@
-% Numbers the members of a pattern set, which are 0, 1, 2, ..., for parity.lp.
+% Numbers the members of a pattern set, which are 0, 1, 2, ..., for code.lp.
 % earlier(M,J): J members before M are chosen.
 
 earlier(0,0).

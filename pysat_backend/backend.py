@@ -4,34 +4,41 @@ from typing import ClassVar, TextIO
 
 from cpminer.backends.interface import Backend, Search
 from cpminer.backends.pieces.encodable import is_encodable
+from cpminer.errors import BackendError
 from cpminer.model.code import Cells
-from cpminer.model.conditions import Condition, CustomClauses
+from cpminer.model.conditions import Condition, Custom, CustomClauses
 from cpminer.model.problem import Problem
-from pysat_backend.variants import SOLVERS, Variant
+from pysat_backend.variants import LAZY, VARIANTS, Variant
 
 
 class SatBackend(Backend):
     name = "sat"
-    variants: ClassVar = SOLVERS
+    variants: ClassVar = VARIANTS
 
     def choose(self, problem: Problem, variant: str | None, hashing: bool) -> str:
         if variant is None:
-            return "cryptominisat" if hashing else "minicard"
+            return LAZY if hashing else "minicard"
         Variant.parse(variant)
         return variant
 
     def encodes(self, problem: Problem, variant: str, condition: Condition) -> bool:
+        if Variant.parse(variant).solver == LAZY and condition.reads_cover:
+            return not isinstance(condition, Custom) or isinstance(condition, CustomClauses)
         return isinstance(condition, CustomClauses) or is_encodable(problem, condition)
 
     def encodes_embedding(self, problem: Problem, variant: str) -> bool:
         return problem.kind == "sets" or not problem.embedding.predicates
 
     def prepare(self, problem: Problem, variant: str) -> Search:
+        from pysat_backend.lazy.search import LazySearch
         from pysat_backend.search import SatSearch
 
-        return SatSearch(problem, Variant.parse(variant))
+        parsed = Variant.parse(variant)
+        return LazySearch(problem, parsed.cardinality) if parsed.solver == LAZY else SatSearch(problem, parsed)
 
     def export(self, problem: Problem, variant: str, file: TextIO, cells: Cells | None = None) -> None:
         from pysat_backend.dimacs import write_dimacs
 
+        if Variant.parse(variant).solver == LAZY:
+            raise BackendError("sat:lazy keeps the cover out of its formula, so it has none to export; use plain sat")
         write_dimacs(problem, Variant.parse(variant), file, cells)

@@ -6,14 +6,14 @@ from itertools import compress
 from typing import Any, TextIO
 
 from cpminer.backends.interface import Control
-from cpminer.backends.pieces.search import Work
 from cpminer.backends.pieces.spelling import spell_token
+from cpminer.backends.pieces.work import Work
 from cpminer.model.code import Cells
 from cpminer.model.problem import Problem
+from pysat_backend.cryptominisat import over_variables
 from pysat_backend.encoding import Encoding
 from pysat_backend.search import SatSearch
 from pysat_backend.sequences import SequenceEncoding
-from pysat_backend.solvers import over_variables
 from pysat_backend.variants import ENCODINGS, NATIVE, Variant
 
 

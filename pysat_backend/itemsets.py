@@ -17,6 +17,7 @@ class ItemsetEncoding(SymbolEncoding[ItemsetPiece]):
         self._choose_freely()
         self._items = dict.fromkeys(piece.prefix, TRUE) | self.first
         cnf.add(*self._items.values())
+        cnf.clauses += [[-self.first[item] for item in items] for items in piece.infrequent]
         self.covers = [-cnf.any_of(map(self._items.__getitem__, lacked)) for lacked in piece.lacks]
         self._post_formulas()
         for condition in piece.problem.conditions:

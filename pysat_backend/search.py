@@ -5,16 +5,18 @@ from itertools import compress
 from typing import Any
 
 from cpminer.backends.pieces.piece import Model, Piece, Stage
-from cpminer.backends.pieces.search import Enumerator, PieceSearch, Work
+from cpminer.backends.pieces.search import CellSolver, Enumerator, PieceSearch
 from cpminer.backends.pieces.splitter import Budget
+from cpminer.backends.pieces.work import Work
 from cpminer.model.arrays import Array
 from cpminer.model.problem import Problem
 from pysat_backend.cnf import Cnf
+from pysat_backend.cryptominisat import CryptoMiniSat
 from pysat_backend.encoding import Encoding
 from pysat_backend.itemsets import ItemsetEncoding
 from pysat_backend.sequences import SequenceEncoding
 from pysat_backend.sets import SetEncoding
-from pysat_backend.solvers import Solver, new_solver
+from pysat_backend.solvers import PySatSolver, Solver
 from pysat_backend.variants import Variant
 
 _ENCODINGS: dict[str, Callable[[Any, Cnf, str], Encoding[Any]]] = {
@@ -31,7 +33,6 @@ class SatSearch(PieceSearch):
     def __init__(self, problem: Problem, variant: Variant) -> None:
         super().__init__(problem)
         self._variant = variant
-        self._hashed: tuple[Encoding[Any], list[int]] | None = None
 
     def encode(self, piece: Piece, work: Work) -> Encoding[Any]:
         """The formula of a piece."""
@@ -45,24 +46,32 @@ class SatSearch(PieceSearch):
         )
         return encoding
 
-    def _loaded(self, encoding: Encoding[Any], work: Work) -> Solver:
-        solver = new_solver(self._variant.solver)
-        solver.load(encoding.cnf, work.check)
-        return solver
-
     def _enumerator(self, piece: Piece, work: Work) -> Enumerator:
         encoding = self.encode(piece, work)
-        return _Blocking(encoding, self._loaded(encoding, work), work)
+        return _Blocking(encoding, _loaded(self._variant.solver, encoding, work), work)
 
-    def _cell_enumerator(self, rows: Array, parities: Array, work: Work) -> Enumerator:
-        if self._hashed is None:  # threads that race here build equal formulas
-            encoding = self.encode(self.whole, work)
-            self._hashed = encoding, encoding.code_bits()
-        encoding, bits = self._hashed
-        solver = self._loaded(encoding, work)
-        for row, odd in zip(rows.tolist(), parities.tolist(), strict=True):
-            solver.add_xor(list(compress(bits, row)), odd)
-        return _Blocking(encoding, solver, work)
+    def _cell_solver(self, piece: Piece, work: Work) -> CellSolver:
+        return _Cells(self.encode(piece, work), self._variant.solver)
+
+
+def _loaded(name: str, encoding: Encoding[Any], work: Work) -> Solver:
+    solver = CryptoMiniSat() if name == "cryptominisat" else PySatSolver(name)
+    solver.load(encoding.cnf, work.check)
+    return solver
+
+
+class _Cells(CellSolver):
+    """A new solver for each cell, since none can take an XOR constraint back."""
+
+    def __init__(self, encoding: Encoding[Any], solver: str) -> None:
+        self._encoding, self._solver, self._bits = encoding, solver, encoding.code_bits()
+
+    def cell(self, rows: Array, parities: Array, most: int, work: Work) -> list[Model]:
+        with work.encoding():
+            solver = _loaded(self._solver, self._encoding, work)
+            for row, odd in zip(rows.tolist(), parities.tolist(), strict=True):
+                solver.add_xor(list(compress(self._bits, row)), odd)
+        return _Blocking(self._encoding, solver, work).models(Stage(), most, None)[0]
 
 
 class _Blocking(Enumerator):

@@ -20,16 +20,16 @@ class SequenceEncoding(SymbolEncoding[SequencePiece]):
         self.slots = [{token: cnf.new() for token in tokens} for tokens in piece.slots]
         self.first = self.slots[0]
         self.picks = {variable: token for slot in self.slots for token, variable in slot.items()}
-        self._filled = [cnf.at_most_one(list(slot.values())) for slot in self.slots]
-        cnf.add(self._filled[0], TRUE if piece.own else FALSE)
-        for earlier, later in pairwise(self._filled):
+        self.filled = [cnf.at_most_one(list(slot.values())) for slot in self.slots]
+        cnf.add(self.filled[0], TRUE if piece.own else FALSE)
+        for earlier, later in pairwise(self.filled):
             cnf.add(earlier, -later)
         if piece.has_open_models:
             self.open = cnf.new()
-            cnf.add(-self.open, self._filled[-1])
+            cnf.add(-self.open, self.filled[-1])
         for earlier_slot, later_slot in pairwise(self.slots):
             self._sort_elements(earlier_slot, later_slot)
-        self.covers = list(map(self._cover, piece.rows))
+        self.covers = list(map(self.cover_of, piece.rows))
         self._post_formulas()
 
     def _sort_elements(self, earlier: Slot, later: Slot) -> None:
@@ -39,17 +39,20 @@ class SequenceEncoding(SymbolEncoding[SequencePiece]):
             self.cnf.add(-later.get(~symbol, FALSE), smaller)
             smaller = self.cnf.any_of((smaller, earlier.get(symbol, FALSE), earlier.get(~symbol, FALSE)))
 
-    def _cover(self, row: Sequence[Spot]) -> int:
-        """`ends[i]` says that the slots so far have an embedding that ends at spot i, `alive` that they have any."""
+    def cover_of(self, row: Sequence[Spot]) -> int:
+        """A literal for "the pattern has an embedding in this row".
+
+        `ends[i]` says that the slots so far have an embedding that ends at spot i, `alive` that they have any.
+        """
         cnf, alive = self.cnf, TRUE
         ends = [TRUE if spot.joins else FALSE for spot in row]
         reachable: Iterable[int] = [TRUE if spot.follows else FALSE for spot in row]
-        for slot, filled in zip(self.slots[:-1], self._filled, strict=False):
+        for slot, filled in zip(self.slots[:-1], self.filled, strict=False):
             ends = [self._match(slot, *state) for state in zip(row, reachable, ends, strict=True)]
             reachable = self._reachable(row, ends)
             earlier, alive = alive, cnf.any_of([*ends, cnf.both(alive, -filled)])
             cnf.add(-alive, earlier)  # implied; it lets an infrequent prefix fail before later slots are set
-        cover = cnf.select({-self._filled[-1]: alive} | self._last_matches(zip(row, reachable, ends, strict=True)))
+        cover = cnf.select({-self.filled[-1]: alive} | self._last_matches(zip(row, reachable, ends, strict=True)))
         cnf.add(-cover, alive)
         return cover
 
@@ -90,7 +93,7 @@ class SequenceEncoding(SymbolEncoding[SequencePiece]):
 
     def _terms(self, total: SymbolSum) -> Iterable[tuple[int, int]]:
         """Grouped by weight, since a slot holds one token: a size then takes one literal per slot."""
-        for slot, filled in zip(self.slots, self._filled, strict=True):
+        for slot, filled in zip(self.slots, self.filled, strict=True):
             groups: dict[int, list[int]] = defaultdict(list)
             for token, variable in slot.items():
                 groups[int(total.weights[max(token, ~token)])].append(variable)
@@ -103,7 +106,7 @@ class SequenceEncoding(SymbolEncoding[SequencePiece]):
         """Follow the automaton through the slots, and forbid each state that is too far from acceptance."""
         cnf, automaton, piece = self.cnf, accepted.automaton, self.piece
         states = {automaton.run(piece.prefix): when}
-        for index, (slot, filled) in enumerate(zip(self.slots, self._filled, strict=True)):
+        for index, (slot, filled) in enumerate(zip(self.slots, self.filled, strict=True)):
             following: dict[int, int] = defaultdict(cnf.new)
             symbols_left = piece.depth - index - 1 + max(0, piece.room)
             for state, active in states.items():
@@ -136,21 +139,22 @@ class SequenceEncoding(SymbolEncoding[SequencePiece]):
             )
         return elements
 
-    def _holds(self, slot: Slot, symbol: int) -> int:
+    def holds(self, slot: Slot, symbol: int) -> int:
+        """A literal for "this slot has this symbol", whether it starts an element or joins one."""
         return self.cnf.any_of((slot.get(symbol, FALSE), slot.get(~symbol, FALSE)))
 
     def has(self, symbol: int) -> int:
-        return self.cnf.any_of([self._holds(slot, symbol) for slot in self._whole_pattern])
+        return self.cnf.any_of([self.holds(slot, symbol) for slot in self._whole_pattern])
 
     def at(self, position: int, symbol: int) -> int:
         slots = zip(self._whole_pattern, self._elements, strict=True)
         return self.cnf.any_of(
-            [self.cnf.both(self._holds(slot, symbol), elements.get(position, FALSE)) for slot, elements in slots]
+            [self.cnf.both(self.holds(slot, symbol), elements.get(position, FALSE)) for slot, elements in slots]
         )
 
     def code_bits(self) -> list[int]:
         return self._slot_bits(self.slots)
 
     def blocking_clause(self, picked: Sequence[int], is_open: bool) -> list[int]:
-        longer = self._filled[len(picked) : len(picked) + 1]
+        longer = self.filled[len(picked) : len(picked) + 1]
         return [*(-variable for variable in picked), *longer, -self.open if is_open else self.open]

@@ -1,12 +1,12 @@
-"""Thin adapters that give PySAT's solvers and CryptoMiniSat one interface."""
+"""The interface of a solver, and PySAT's solvers behind it."""
 
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from operator import eq, itemgetter
 from typing import Any
 
-from pysat_backend.cnf import TRUE, Cnf
-from pysat_backend.sigint import sigint_kept
+from pysat_backend.cnf import Cnf
 
 Reader = Callable[[Any], Iterator[bool]]
 """The values that a model gives to a fixed list of literals."""
@@ -19,6 +19,7 @@ class Solver(ABC):
     """An incremental solver. `model` is that of the last call that returned True."""
 
     model: Any
+    seconds = 0.0  # inside the solver's own calls
     effort = 2_000_000  # conflicts x variables for one call, which cannot be interrupted
 
     def load(self, cnf: Cnf, check: Callable[[], None]) -> None:
@@ -52,7 +53,8 @@ class Solver(ABC):
         """A reader of these literals."""
 
 
-def _reader(indices: list[int], true_values: Sequence[object]) -> Reader:
+def reader_of(indices: list[int], true_values: Sequence[object]) -> Reader:
+    """Says for each index whether a model has the true value there."""
     pick = itemgetter(*indices, 0, 0)  # with fewer than two it would not return a tuple
     return lambda model: map(eq, pick(model), true_values)
 
@@ -89,44 +91,11 @@ class PySatSolver(Solver):
 
     def solve(self, assumptions: list[int], conflicts: int) -> bool | None:
         self._solver.conf_budget(conflicts)
+        started = time.perf_counter()
         satisfiable = self._solver.solve_limited(assumptions, **self._options)
+        self.seconds += time.perf_counter() - started
         self.model = self._solver.get_model()
         return satisfiable
 
     def reader(self, literals: Sequence[int]) -> Reader:
-        return _reader([abs(literal) - 1 for literal in literals], literals)
-
-
-class CryptoMiniSat(Solver):
-    def __init__(self) -> None:
-        import pycryptosat
-
-        self._solver = pycryptosat.Solver()
-
-    def _add_clauses(self, clauses: list[Sequence[int]]) -> None:
-        self._solver.add_clauses(clauses)
-
-    def add_xor(self, literals: Sequence[int], odd: bool) -> None:
-        self._solver.add_xor_clause(*over_variables(literals, odd))
-
-    def solve(self, assumptions: list[int], conflicts: int) -> bool | None:
-        with sigint_kept():
-            satisfiable, self.model = self._solver.solve(assumptions, confl_limit=conflicts)
-        return satisfiable
-
-    def reader(self, literals: Sequence[int]) -> Reader:
-        return _reader([abs(literal) for literal in literals], [literal > 0 for literal in literals])
-
-
-def over_variables(literals: Sequence[int], odd: bool) -> tuple[list[int], bool]:
-    """The same XOR constraint over distinct, positive variables; there is always at least one."""
-    variables: set[int] = set()
-    for literal in literals:
-        variables ^= {abs(literal)}
-        odd ^= literal < 0
-    return (sorted(variables), odd) if variables else ([TRUE], not odd)
-
-
-def new_solver(name: str) -> Solver:
-    """An empty solver."""
-    return CryptoMiniSat() if name == "cryptominisat" else PySatSolver(name)
+        return reader_of([abs(literal) - 1 for literal in literals], literals)

@@ -8,7 +8,11 @@ SOLVERS = {
     "minicard": "MiniCard, with native cardinality constraints",
     "cadical": "CaDiCaL; add a cardinality encoding as in cadical:totalizer",
     "glucose": "Glucose; add a cardinality encoding as in glucose:totalizer",
-    "cryptominisat": "CryptoMiniSat, with native XOR constraints; the default for hashing",
+    "cryptominisat": "CryptoMiniSat, with native XOR constraints",
+}
+LAZY = "lazy"
+VARIANTS = SOLVERS | {
+    LAZY: "CryptoMiniSat on the pattern alone, with clauses learnt from the data; the default for hashing"
 }
 NATIVE, ADDER = "native", "adder"
 ENCODINGS = ("kmtotalizer", "mtotalizer", "totalizer", "seqcounter", "sortnetwrk", "cardnetwrk", ADDER)
@@ -24,8 +28,8 @@ class Variant(NamedTuple):
     def parse(cls, name: str) -> Self:
         """Read a name such as "glucose" or "glucose:totalizer"."""
         solver, colon, encoding = name.partition(":")
-        if solver not in SOLVERS:
-            raise BackendError(f"unknown variant sat:{name}; the variants are {', '.join(SOLVERS)}")
+        if solver not in VARIANTS:
+            raise BackendError(f"unknown variant sat:{name}; the variants are {', '.join(VARIANTS)}")
         if colon and encoding not in ENCODINGS:
             raise BackendError(f"unknown cardinality encoding in sat:{name}; the encodings are {', '.join(ENCODINGS)}")
         return cls(solver, encoding or (NATIVE if solver == "minicard" else ENCODINGS[0]))

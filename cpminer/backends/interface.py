@@ -10,7 +10,7 @@ from typing import Any, ClassVar, NamedTuple, TextIO
 from cpminer.errors import BackendError
 from cpminer.model.arrays import Array, offsets_of
 from cpminer.model.block import Block
-from cpminer.model.code import Cells
+from cpminer.model.code import Cells, Code
 from cpminer.model.conditions import Condition
 from cpminer.model.measures import Floor
 from cpminer.model.problem import Problem
@@ -46,7 +46,8 @@ class Control:
     sharing: bool = False  # a worker is idle, or this step has run long: please hand back a `Rest`
     stopped: bool = False  # nobody waits for the answer
     statistics: Counter[str] = field(default_factory=Counter)
-    """Add to it. `encode_microseconds` is the time spent encoding; all others are sizes or efforts."""
+    """Add to it. `encode_microseconds` is the time spent encoding, and `solver_microseconds` that inside the
+    solver's own calls; all others are sizes or efforts."""
 
 
 class Search(ABC):
@@ -57,6 +58,11 @@ class Search(ABC):
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+
+    @property
+    def code(self) -> Code:
+        """What the XOR constraints of a cell range over. A search may have one of its own, with no more bits."""
+        return self.problem.code
 
     @abstractmethod
     def solve(self, part: Part, control: Control) -> Generator[Found, None, None]:
@@ -69,20 +75,21 @@ class Search(ABC):
     def solve_cells(self, cells: Cells, most: int, control: Control) -> tuple[Block, Array]:
         """Up to `most` solutions in each cell, and the offsets at which each cell's rows start.
 
-        The answer for a cell depends on that cell alone. Once `control.stopped` is set it is not read.
+        A cell with fewer has them in an order that depends on that cell alone. Which ones stand for a larger
+        cell may depend on earlier calls. Once `control.stopped` is set the answer is not read.
         This fallback lists every solution and tests its parities.
         """
         found: list[list[Block]] = [[] for _ in cells.rows]
         room = [most] * len(found)
         parts: list[Part] = [None]
         while parts and any(room) and not control.stopped:
-            for item in self.solve(parts.pop(), Control(statistics=control.statistics)):
+            for item in self.solve(parts.pop(), Control(floor=control.floor, statistics=control.statistics)):
                 if control.stopped or not any(room):
                     break
                 if isinstance(item, Rest):
                     parts += reversed(item.parts)
                 elif isinstance(item, Block) and len(item):
-                    codes = self.problem.code.of(item)
+                    codes = self.code.of(item)
                     for cell, blocks in enumerate(found):
                         blocks.append(item.take(cells.contains(cell, codes).nonzero()[0][: room[cell]]))
                         room[cell] -= len(blocks[-1])

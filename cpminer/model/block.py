@@ -23,6 +23,11 @@ def symbols_of(tokens: Array) -> Array:
     return np.where(tokens < 0, ~tokens, tokens)
 
 
+def tokens_of(elements: Iterable[Tokens]) -> Tokens:
+    """The tokens of a sequence of elements, each ascending."""
+    return tuple(~symbol if index else symbol for element in elements for index, symbol in enumerate(element))
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
     """Pattern i is tokens[offsets[i]:offsets[i + 1]]. A block owns its arrays: nobody writes to them."""

@@ -15,10 +15,12 @@ class Code:
 
     For itemsets `slots` is None, and bit j says whether tokens[j] is in the pattern. Otherwise slot s holds
     j + 1 if the pattern has tokens[j] there, and 0 past its end; bit b of that number is bit s * width + b.
+    The numbers of an `unordered` pattern fill the slots in ascending order.
     """
 
-    tokens: Array  # int32, ascending
+    tokens: Array  # int32
     slots: int | None
+    unordered: bool = False
 
     @property
     def width(self) -> int:
@@ -32,7 +34,10 @@ class Code:
 
     def of(self, block: Block) -> Array:
         """The codes of the patterns, as bool [pattern, bit]."""
-        rows, indices = rows_of(block.offsets), np.searchsorted(self.tokens, block.tokens)
+        rows, order = rows_of(block.offsets), np.argsort(self.tokens)
+        indices = order[np.searchsorted(self.tokens, block.tokens, sorter=order)]
+        if self.unordered:
+            indices = indices[np.lexsort([indices, rows])]
         if self.slots is None:
             bits = np.zeros((len(block), self.bits), bool)
             bits[rows, indices] = True

@@ -291,6 +291,17 @@ class Reified(OneByOne):
     bound: int
 
     def accepts(self, tokens: Tokens, support: int, matcher: Matcher) -> bool:
+        return not len(self.broken(tokens, matcher))
+
+    def weights_for(self, x: int) -> Array:
+        """What each y adds to the sum of x."""
+        xs, ys = self.cells[:: -1 if self.over_items else 1]
+        together = np.zeros(len(self.weights), bool)
+        together[ys[xs == x]] = True
+        return self.weights * (together != self.negated)
+
+    def broken(self, tokens: Tokens, matcher: Matcher) -> Array:
+        """The x for which an itemset breaks it."""
         records, items = np.zeros(len(matcher.data), bool), np.zeros(len(matcher.data.vocabulary), bool)
         records[matcher.cover(tokens)] = items[list(tokens)] = True
         (x, xs), (y, ys) = [(records, self.cells[0]), (items, self.cells[1])][:: -1 if self.over_items else 1]
@@ -298,4 +309,4 @@ class Reified(OneByOne):
         np.add.at(sums, xs, (self.weights * y)[ys])
         if self.negated:
             sums = self.weights[y].sum() - sums
-        return bool((sums >= self.bound)[x == self.member].all())
+        return np.flatnonzero((sums < self.bound) & (x == self.member))

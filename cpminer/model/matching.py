@@ -10,7 +10,7 @@ import numpy as np
 
 from cpminer.errors import TaskError
 from cpminer.model.arrays import Array, compacted, offsets_of, pack_rows, ranges, row_sums, rows_of, run_starts
-from cpminer.model.block import Block, Tokens
+from cpminer.model.block import Block, Tokens, symbols_of
 from cpminer.model.data import Dataset
 from cpminer.model.embedding import Embedding, Ends, Match, Windows
 from cpminer.model.pattern import Pattern, PatternSet
@@ -35,10 +35,19 @@ class Matcher:
         return self.embedding.windows(self.data)
 
     @cached_property
+    def postings(self) -> Array:
+        """Each occurrence of a symbol as symbol << 32 | event, ascending, and then a sentinel."""
+        data = self.data
+        keys = np.full(len(data.symbols) + 1, 1 << 62)
+        np.left_shift(data.symbols, 32, out=keys[:-1], dtype=np.int64)
+        keys[:-1] |= np.arange(len(data.symbols)) if data.kind == "sequences" else rows_of(data.event_offsets)
+        keys.sort()
+        return keys
+
+    @cached_property
     def _index(self) -> tuple[Array, Array]:
         data = self.data
-        keys = np.sort(data.symbols.astype(np.int64) << 32 | rows_of(data.event_offsets))
-        return keys & 0xFFFFFFFF, offsets_of(np.bincount(data.symbols, minlength=len(data.vocabulary)))
+        return self.postings[:-1] & 0xFFFFFFFF, offsets_of(np.bincount(data.symbols, minlength=len(data.vocabulary)))
 
     def occurrences(self, element: Tokens) -> Array:
         """The events, ascending, that hold all these symbols."""
@@ -124,11 +133,23 @@ class Matcher:
             covers = list(self.each_cover(block))
             flat = np.concatenate([np.zeros(0, np.int64), *covers])
             return pack_rows(rows_of(offsets_of(map(len, covers))), flat, (len(block), records))
-        items, columns = compacted(block.tokens)
-        events, offsets = self._index
-        counts = offsets[items + 1] - offsets[items]
-        holders = events[ranges(offsets[items], counts)]
-        item_covers = pack_rows(rows_of(offsets_of(counts)), holders, (len(items), records))
+        return self.holders(block)
+
+    @cached_property
+    def _symbol_covers(self) -> Array:
+        data = self.data
+        return pack_rows(data.symbols, rows_of(data.offsets), (len(data.vocabulary), len(data)))
+
+    def holders(self, block: Block) -> Array:
+        """For each pattern the records that have all its symbols, in any order, packed as in `covers`."""
+        data, columns = self.data, symbols_of(block.tokens)
+        if len(data.vocabulary) * len(data) <= 64 * _WORDS_AT_ONCE:
+            item_covers = self._symbol_covers
+        else:
+            (items, columns), (events, offsets) = compacted(columns), self._index
+            counts = offsets[items + 1] - offsets[items]
+            records = data.event_records[events[ranges(offsets[items], counts)]]
+            item_covers = pack_rows(rows_of(offsets_of(counts)), records, (len(items), len(data)))
         words = item_covers[columns[block.offsets[:-1]]]
         step = max(1, _WORDS_IN_CACHE // words.shape[1])
         for start in range(0, len(block), step):

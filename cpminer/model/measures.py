@@ -126,6 +126,11 @@ class Measure:
         return self.name == "purity" or self.name in _CONTRASTS
 
     @property
+    def is_contrast(self) -> bool:
+        """Whether it sets one class against the rest."""
+        return self.name in _CONTRASTS
+
+    @property
     def reads_size(self) -> bool:
         """Whether two patterns with one cover can differ on it."""
         return self.name in ("size", "area")
@@ -170,6 +175,22 @@ class Measure:
         if self.reads_size and not isinstance(matcher, SetMatcher):
             return float((matcher.largest_areas if self.name == "area" else np.diff(data.offsets)).max(initial=0))
         return {"support": len(data), "purity": 1.0}.get(self.name, np.inf)
+
+    def peaks(self, data: Dataset) -> Array:
+        """For each support from 1 on, the highest finite value of a contrast.
+
+        It peaks where the cover is as pure as can be; growth, which is infinite there, at one other record.
+        """
+        supports, inside = np.arange(1, len(data) + 1), int(data.class_sizes[self.label])
+        fewest, most = np.maximum(supports - (len(data) - inside), 0), np.minimum(supports, inside)
+        choices = (fewest, most, np.clip(supports - 1, fewest, most))
+        values = np.array([self._contrast(positives, supports - positives, data) for positives in choices])
+        return np.where(np.isfinite(values), values, 0).max(axis=0)
+
+    def agrees_with(self, other: "Measure", data: Dataset) -> bool:
+        """Whether the two give every pattern the same value."""
+        ignores_label = not self.is_contrast or (self.name in _SYMMETRIC and len(data.class_names) <= 2)
+        return self.name == other.name and (ignores_label or self.label == other.label)
 
     def floor(self, threshold: float, matcher: Matcher, min_support: int) -> Floor:
         """What a pattern needs if it, or a frequent extension of it, is to score at least `threshold`."""

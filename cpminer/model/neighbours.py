@@ -12,14 +12,28 @@ from cpminer.model.block import Tokens
 from cpminer.model.matching import Matcher
 
 
-def shorter_supports(matcher: Matcher, tokens: Tokens) -> Iterator[int]:
-    """The support of each pattern that lacks one symbol of this one."""
+def shortenings(matcher: Matcher, tokens: Tokens) -> Iterator[list[Tokens]]:
+    """The elements of each pattern that lacks one symbol of this one."""
     elements = matcher.elements(tokens)
     for slot, element in enumerate(elements):
         for index in range(len(element)):
             rest = element[:index] + element[index + 1 :]
-            shorter = elements[:slot] + ([rest] if rest else []) + elements[slot + 1 :]
-            yield len(matcher.cover_of_elements(shorter))
+            yield elements[:slot] + ([rest] if rest else []) + elements[slot + 1 :]
+
+
+def shorter_supports(matcher: Matcher, tokens: Tokens) -> Iterator[int]:
+    """The support of each of the `shortenings`."""
+    return (len(matcher.cover_of_elements(shorter)) for shorter in shortenings(matcher, tokens))
+
+
+def frequent_insertions(matcher: Matcher, tokens: Tokens, min_support: int) -> Iterator[list[Tokens]]:
+    """The elements of each sequence that has one symbol more than this one, and at least this support."""
+    elements = matcher.elements(tokens)
+    for place, supports in enumerate(longer_supports(matcher, tokens)):
+        slot, joins = divmod(place, 2) if matcher.data.kind == "events" else (place, 0)
+        for symbol in np.flatnonzero(supports >= min_support).tolist():
+            added = tuple(sorted((*elements[slot], symbol))) if joins else (symbol,)
+            yield [*elements[:slot], added, *elements[slot + joins :]]
 
 
 def longer_supports(matcher: Matcher, tokens: Tokens) -> Iterator[Array]:

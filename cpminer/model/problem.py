@@ -6,8 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from cpminer.model.arrays import Array, row_sums
-from cpminer.model.block import Block
+from cpminer.model.arrays import Array, pack_rows, row_sums, rows_of
+from cpminer.model.block import Block, symbols_of
 from cpminer.model.code import Code
 from cpminer.model.conditions import Condition, Formula, Predicate, SymbolSum
 from cpminer.model.data import Dataset, Kind
@@ -16,6 +16,8 @@ from cpminer.model.matching import Matcher, SetMatcher
 from cpminer.model.measures import Floor, Measure
 
 C = TypeVar("C", bound=Condition)
+
+_MEMBERS_AT_ONCE = 1 << 12  # so that the temporary arrays stay in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,11 @@ class Problem:
         """Whether a condition calls a Python function on the pattern."""
         return any(isinstance(leaf, Predicate) for formula in self.all(Formula) for leaf in formula.leaves())
 
+    @property
+    def calls_python(self) -> bool:
+        """Whether a user's function judges patterns or embeddings."""
+        return self.has_predicate or bool(self.embedding.predicates)
+
     @cached_property
     def usable(self) -> Array:
         """A mask of the symbols that may be in a solution: frequent, and not excluded by a sum.
@@ -68,6 +75,12 @@ class Problem:
             if (total.weights <= 0).all():
                 usable &= total.weights >= total.bound
         return usable
+
+    @property
+    def min_size(self) -> int:
+        """A size that every solution reaches."""
+        sums = [total for total in self.all(SymbolSum) if total.weights.max(initial=0) > 0]
+        return max([1, *(-(-total.bound // int(total.weights.max())) for total in sums)])
 
     @cached_property
     def max_size(self) -> int:
@@ -121,5 +134,28 @@ class SetProblem(Problem):
         return self.matcher.member_matcher.covers(self.members)
 
     @cached_property
+    def symbols_by_support(self) -> Array:
+        """The symbols of the members, from the commonest in the data to the rarest."""
+        occurs = np.zeros(len(self.data.vocabulary), bool)
+        occurs[symbols_of(self.members.tokens)] = True
+        return np.flatnonzero(occurs)[np.argsort(-self.data.symbol_supports[occurs], kind="stable")]
+
+    @cached_property
+    def items(self) -> Array:
+        """Which of those each member has, packed like its cover."""
+        symbols, columns = self.symbols_by_support, np.zeros(len(self.data.vocabulary), np.int64)
+        columns[symbols] = np.arange(len(symbols))
+        words = []
+        for start in range(0, len(self.members) + 1, _MEMBERS_AT_ONCE):
+            some = self.members.take(slice(start, start + _MEMBERS_AT_ONCE))
+            words.append(pack_rows(rows_of(some.offsets), columns[symbols_of(some.tokens)], (len(some), len(symbols))))
+        return np.concatenate(words)
+
+    @cached_property
+    def alike_order(self) -> Array:
+        """The members in an order that puts those with the same rare symbols together."""
+        return np.lexsort(self.items.T) if len(self.members) else np.zeros(0, np.int64)
+
+    @cached_property
     def code(self) -> Code:
-        return Code(np.arange(len(self.members), dtype=np.int32), self.k)
+        return Code(np.arange(len(self.members), dtype=np.int32), self.k, unordered=True)

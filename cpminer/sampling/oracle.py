@@ -27,14 +27,20 @@ class Contents(NamedTuple):
 
 
 class Oracle:
-    """Solves cells through a plan. It remembers the extreme weights that it has seen."""
+    """Solves cells through a plan. It remembers the extreme weights that it has seen.
+
+    Which solutions stand for a cell that is too heavy depends on what the solver has learnt, and so on the
+    worker. Those may show a tilt to be wrong, but only `lightest`, which leaves them out, may steer the draws.
+    """
 
     def __init__(self, plan: Plan, weight: Weight, control: Control, rows_per_weight: float) -> None:
         self.least, self.most = math.inf, 0.0
+        self.lightest = math.inf
         self.rows_per_weight = rows_per_weight  # a guess at how many of the back end's solutions make weight 1
         self._plan = plan
         self._weight = weight
         self._control = control
+        control.floor &= plan.floor
 
     def solve(self, cells: Cells, bound: float) -> Contents:
         """The contents of the cells.
@@ -61,6 +67,7 @@ class Oracle:
             if weighed.sum() > 0:
                 self.rows_per_weight = (self.rows_per_weight + 1.3 * len(raw) / weighed.sum()) / 2
         blocks, all_weights, all_homes = zip(*found, strict=True)
+        self.lightest = min(self.lightest, *(weights.min(initial=math.inf) for weights in all_weights))
         return Contents(Block.join(blocks), np.concatenate(all_weights), np.concatenate(all_homes), totals)
 
     def _sifted(self, raw: Block, homes: Array) -> tuple[Block, Array]:

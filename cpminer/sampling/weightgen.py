@@ -84,14 +84,16 @@ class Knowledge:
     tilt: float
     least: float = math.inf
     most: float = 0.0
+    lightest: float = math.inf
     rows_per_weight: float = 1.0
 
-    def unit(self, least: float = math.inf) -> float:
+    def unit(self, lightest: float = math.inf) -> float:
         """An upper bound on every weight: rescaling by the least one seen keeps cells small."""
-        return min(self.scale, min(self.least, least) * self.tilt)
+        return min(self.scale, min(self.lightest, lightest) * self.tilt)
 
     def learn(self, report: "Report") -> None:
         self.least, self.most = min(self.least, report.least), max(self.most, report.most)
+        self.lightest = min(self.lightest, report.lightest)
         self.weight.check_tilt(self.least, self.most)
 
 
@@ -100,11 +102,16 @@ class Report(NamedTuple):
 
     least: float
     most: float
+    lightest: float
     rows_per_weight: float
     failed_cells: int
     xors: int
     total: float = 0.0
     samples: Block = Block.of()
+
+    @classmethod
+    def of(cls, oracle: Oracle, failed_cells: int = 0, xors: int = 0) -> "Report":
+        return cls(oracle.least, oracle.most, oracle.lightest, oracle.rows_per_weight, failed_cells, xors)
 
     @property
     def nbytes(self) -> int:
@@ -136,16 +143,16 @@ class _Estimating(_Phase):
         rng, total = generator(self.seed, ESTIMATION, part), 0.0
         while not total:  # an empty cell says nothing: start again
             xors, total = self._walk(oracle, rng)
-        return Report(oracle.least, oracle.most, oracle.rows_per_weight, 0, xors, math.ldexp(total, xors))
+        return Report.of(oracle, 0, xors)._replace(total=math.ldexp(total, xors))
 
     def _walk(self, oracle: Oracle, rng: np.random.Generator) -> tuple[int, float]:
         """The cells are nested, so where the walk starts changes its cost and not where it ends."""
-        system = random_cells(rng, 1, 0, self.plan.encoded.code.bits)
+        system = random_cells(rng, 1, 0, self.plan.search.code.bits)
         weights, xors = {0: math.inf}, self.leapfrog
         while True:
             if xors not in weights:
                 system = _extended(system, xors, rng)
-                bound = self.pivot * self.known.unit(oracle.least)
+                bound = self.pivot * self.known.unit(oracle.lightest)
                 weights[xors] = oracle.solve(_first(system, xors), bound).totals[0]
             if weights[xors] < math.inf and weights.get(xors - 1) == math.inf:
                 return xors, weights[xors]
@@ -174,11 +181,11 @@ class _Sampling(_Phase):
                 xors, too_heavy, in_a_row = max(1, xors + (1 if 2 * too_heavy > in_a_row else -1)), 0, 0
         block = Block.join(samples)
         block = block.take(rng.permutation(len(block)))  # a sample's place must not tell how its cell was found
-        return Report(oracle.least, oracle.most, oracle.rows_per_weight, failures, xors, samples=block)
+        return Report.of(oracle, failures, xors)._replace(samples=block)
 
     def _attempt(self, cells: int, xors: int, oracle: Oracle, rng: np.random.Generator) -> tuple[Block, int]:
         """One sample from each cell that is or can be made right, and the number that stayed too heavy."""
-        system = random_cells(rng, cells, xors + 2, self.plan.encoded.code.bits)
+        system = random_cells(rng, cells, xors + 2, self.plan.search.code.bits)
         low, high = self.window.low * self.unit, self.window.high * self.unit
         samples = []
 
@@ -224,13 +231,14 @@ class _Whole(Job):
 
     def run(self, part: Part, control: Control) -> Generator[Any, None, None]:
         oracle = Oracle(self.plan, self.known.weight, control, 0)
-        everything = random_cells(generator(0), 1, 0, self.plan.encoded.code.bits)
+        everything = random_cells(generator(0), 1, 0, self.plan.search.code.bits)
         with suppress(Abandoned):
             oracle.solve(everything, 0)  # one solution, whose weight bounds all the others
+            oracle.lightest = oracle.least  # the search is new, so every worker would have found this one
             if oracle.most:
                 oracle.rows_per_weight = 1 / oracle.most
-            contents = oracle.solve(everything, self.bound * self.known.unit(oracle.least) if oracle.most else 0)
-            yield contents, Report(oracle.least, oracle.most, oracle.rows_per_weight, 0, 0)
+            contents = oracle.solve(everything, self.bound * self.known.unit(oracle.lightest) if oracle.most else 0)
+            yield contents, Report.of(oracle)
 
 
 class WeightGen:
@@ -243,7 +251,8 @@ class WeightGen:
         if self._known.tilt == math.inf:
             raise TaskError(
                 "hashing needs a bound on the largest weight over the smallest, and none is known for this "
-                'weight: state one with tilt=, or use method="exact"'
+                "weight: bound a measure from below with MinScore, state one with tilt=, "
+                'or use method="exact"'
             )
 
     def small_space(self, bound: float) -> Contents | None:

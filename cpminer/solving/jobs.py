@@ -19,6 +19,16 @@ class Job(ABC):
 
     plan: Plan
 
+    @property
+    def name(self) -> str | None:
+        """What the result will say has run. Listed pattern sets go by the variant that mined their members."""
+        return self.plan.name if self.plan.hashing or self.plan.problem.kind != "sets" else None
+
+    @property
+    def prefers_processes(self) -> bool:
+        """Whether more cores take processes rather than threads."""
+        return self.plan.prefers_processes
+
     @abstractmethod
     def run(self, part: Part, control: Control) -> Generator[Any, None, None]:
         """Yield results, None as a sign of life, and last a `Rest` if work is handed back."""

@@ -26,7 +26,7 @@ def staff_locally(schedule: Schedule, workers: int) -> None:
     """Start the workers. Which kind the job wants is known once its search is prepared, so the first decides."""
 
     def first() -> None:
-        if workers > 1 and schedule.job.plan.prefers_processes:
+        if workers > 1 and schedule.job.prefers_processes:
             _add_processes(schedule, workers - 1)
         else:
             for _ in range(workers - 1):

@@ -27,12 +27,13 @@ class Plan:
     def __init__(self, problem: Problem, backend: Backend, variant: str | None, hashing: bool = False) -> None:
         self.problem = problem
         self.backend = backend
+        self.hashing = hashing
         self.variant = backend.choose(problem, variant, hashing)
         # Without the embedding rules covers grow, so only the minimum support and the pattern itself prune.
         has_rules = problem.kind != "sets" and not problem.embedding.is_plain
         self.recounts = has_rules and not backend.encodes_embedding(problem, self.variant)
         encoded = tuple(condition for condition in problem.conditions if self._encodes(condition))
-        self.filters = sorted((other for other in problem.conditions if other not in encoded), key=_is_slow)
+        self.filters = sorted((other for other in problem.conditions if other not in encoded), key=is_slow)
         for custom in problem.all(Custom):
             if custom in self.filters:
                 raise BackendError(f'{self.name} cannot run {custom.description}; use backend="{custom.backend}"')
@@ -76,7 +77,7 @@ class Plan:
     @property
     def prefers_processes(self) -> bool:
         """Whether the search holds the GIL. Users' functions stay in their own process, with their effects."""
-        return self.search.holds_gil and not (self.problem.has_predicate or self.problem.embedding.predicates)
+        return self.search.holds_gil and not self.problem.calls_python
 
     def solve(self, part: Part, control: Control, form: Form) -> Generator[Found, None, None]:
         """As `Search.solve`, for the whole problem."""
@@ -93,7 +94,7 @@ class Plan:
         if not len(block) or not (self.filters or self.recounts):
             yield self._with_classes(block), slice(None)
             return
-        step = _SLOW_ROWS_AT_ONCE if self.recounts or any(map(_is_slow, self.filters)) else len(block)
+        step = _SLOW_ROWS_AT_ONCE if self.recounts or any(map(is_slow, self.filters)) else len(block)
         for start in range(0, len(block), step):
             rows = np.arange(start, min(start + step, len(block)))
             piece = block if step == len(block) else block.take(rows)
@@ -113,6 +114,7 @@ class Plan:
         return replace(block, class_counts=self.problem.matcher.class_counts(block))
 
 
-def _is_slow(condition: Condition) -> bool:
+def is_slow(condition: Condition) -> bool:
+    """Whether its definition takes one pattern at a time."""
     leaves = condition.leaves() if isinstance(condition, Formula) else [condition]
     return any(isinstance(leaf, OneByOne) for leaf in leaves)

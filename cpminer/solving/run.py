@@ -99,12 +99,17 @@ class Run:
     def statistics(self) -> dict[str, float]:
         """The time so far, and what the back end has counted."""
         counts: dict[str, float] = dict(self._statistics)
-        encoding = counts.pop("encode_microseconds", 0) / 1e6
-        return {"seconds": time.monotonic() - self._started, "encode_seconds": encoding, **counts}
+        times = {f"{name}_seconds": counts.pop(f"{name}_microseconds", 0) / 1e6 for name in ("encode", "solver")}
+        return {"seconds": time.monotonic() - self._started, **times, **counts}
 
     def stop_soon(self, seconds: float) -> None:
         """Bring the deadline forward."""
         self._deadline = min(self._deadline, time.monotonic() + seconds)
+
+    @property
+    def leaves_method_open(self) -> bool:
+        """Whether the user has asked for no solver or variant in particular."""
+        return self.backend.name == "native" and self._variant is None
 
     def plan(self, problem: Problem, hashing: bool = False) -> Plan:
         """How this run's back end will solve a problem."""
@@ -124,8 +129,7 @@ class Run:
         """
         if self.is_stopped:
             return
-        if job.plan.problem.kind != "sets":  # pattern sets go by the variant that mined their members
-            self.name = job.plan.name
+        self.name = job.name or self.name
         schedule = self._schedule = Schedule(job, parts, ordered, buffer)
         with ExitStack() as stack:
             stack.callback(self._account_for, schedule)

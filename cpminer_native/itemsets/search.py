@@ -9,7 +9,6 @@ from cpminer.backends.interface import Control, Form, Found, Part, Rest, Search
 from cpminer.model.arrays import Array, offsets_of
 from cpminer.model.block import Block
 from cpminer.model.code import Cells
-from cpminer.model.measures import Floor
 from cpminer.model.problem import Problem
 from cpminer_native.itemsets import families
 from cpminer_native.itemsets.eclat_xor import new_batch
@@ -69,7 +68,7 @@ class ItemsetSearch(Search):
     def _solve_batch(self, cells: Cells, most: int, control: Control) -> Iterator[tuple[Block, Array]]:
         """Blocks of solutions, with the cell of each row."""
         with self._walker(without_families(self._rules)) as walker:
-            walker.set_floor(Floor())
+            walker.set_floor(control.floor)
             walker.seek(None)
             symbols = len(self.problem.data.vocabulary)
             walker.batch = batch = new_batch(cells, self.problem.code, most, walker.tree, symbols)

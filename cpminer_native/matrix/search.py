@@ -138,7 +138,7 @@ class MatrixSearch(Search):
             walker.system = System(words, parities, np.full(len(parities), NO_PIVOT))
             walker.start(None, room=most)
             while not (walker.is_done or control.stopped):
-                walker.advance(Floor(), control)
+                walker.advance(control.floor, control)
                 blocks.append(drain(walker.output))
             counts.append(walker.state.found)
         return Block.join(blocks), offsets_of(counts)

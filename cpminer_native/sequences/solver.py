@@ -57,7 +57,7 @@ class SequenceSearch(Search):
 
     def solve_cells(self, cells: Cells, most: int, control: Control) -> tuple[Block, Array]:
         sorter = Sorter(self.problem.code, cells, most)
-        with closing(self.solve(None, Control(statistics=control.statistics))) as blocks:
+        with closing(self.solve(None, Control(floor=control.floor, statistics=control.statistics))) as blocks:
             for block in blocks:
                 assert isinstance(block, Block)
                 sorter.add(block)

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from cpminer_native.compiler import entry, inline
-from cpminer_native.sets.members import RUN_BITS, Members, Union, fits, join, report
-from cpminer_native.state.bits import lowest_bit
+from cpminer_native.compiler import entry
+from cpminer_native.sets.members import Members, Union, fits, hopeless_run, join, report
 from cpminer_native.state.output import Output, is_full
 
 
@@ -20,7 +19,7 @@ def explore(members: Members, union: Union, needs: Any, state: Any, output: Outp
             depth -= 1
             position = union.positions[depth] + 1
         elif not fits(members, position, union, depth, needs):
-            position += _hopeless_run(members, position, union, depth, needs)
+            position += hopeless_run(members, position, union, depth, needs)
         else:
             if depth == last and merely_counts:
                 found += 1
@@ -37,15 +36,3 @@ def explore(members: Members, union: Union, needs: Any, state: Any, output: Outp
                             break
             position += 1
     state.depth, state.position, state.found, state.unspent = depth, position, found, budget
-
-
-@inline
-def _hopeless_run(members: Members, position: int, union: Union, depth: int, needs: Any) -> int:
-    """The length of the longest run that starts at this member, which does not fit, and does not fit either."""
-    height = 0
-    tallest = min(lowest_bit(position) // RUN_BITS, len(members.heights) - 1)
-    while height < tallest:
-        if fits(members, members.heights[height + 1] + (position >> RUN_BITS * (height + 1)), union, depth, needs):
-            break
-        height += 1
-    return 1 << RUN_BITS * height

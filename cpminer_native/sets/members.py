@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cpminer._limits import limits
-from cpminer.model.arrays import Array, compacted, offsets_of, pack_rows, rows_of
-from cpminer.model.block import symbols_of
+from cpminer.model.arrays import Array, offsets_of, pack_rows
+from cpminer.model.block import Block
 from cpminer.model.problem import SetProblem
-from cpminer_native.compiler import inline
-from cpminer_native.state.bits import popcount, words_for
+from cpminer_native.compiler import entry, inline
+from cpminer_native.state.bits import ONE, ZERO, lowest_bit, popcount, words_for
 from cpminer_native.state.output import Output, commit
 
 RUN_BITS = 3
@@ -48,34 +48,69 @@ def arrange(problem: SetProblem) -> Members:
     block, data = problem.members, problem.data
     advice = "give the patterns a higher minimum support"
     limits.check("result_bytes", len(block) * words_for(len(data)) * 8, "the size of the members' covers", advice)
-    symbols, columns = compacted(symbols_of(block.tokens))
-    rarity = np.argsort(np.argsort(-data.symbol_supports[symbols], kind="stable"))
-    items = pack_rows(rows_of(block.offsets), rarity[columns], (len(block), len(symbols)))
-    order = np.lexsort(items.T) if len(block) else np.zeros(0, np.int64)  # those with the same rare items together
-    areas = problem.matcher.member_matcher.areas(block)
-    covers = problem.matcher.member_matcher.covers(block.take(order))
-    rungs = [(items[order, : items.shape[1] * problem.disjoint_items], covers, block.supports[order], areas[order])]
-    while len(rungs[-1][2]) > 1:
-        starts = np.arange(0, len(rungs[-1][2]), 1 << RUN_BITS)
-        summaries = (np.bitwise_and, np.bitwise_and, np.maximum, np.maximum)
-        rungs.append(tuple(how.reduceat(column, starts) for how, column in zip(summaries, rungs[-1], strict=True)))  # type: ignore[arg-type]
+    order, count = problem.alike_order, len(block)
+    sizes = [count]
+    while sizes[-1] > 1:
+        sizes.append(-(-sizes[-1] >> RUN_BITS))
+    heights = offsets_of(sizes)
+    items = np.empty((heights[-1], problem.items.shape[1] * problem.disjoint_items), np.uint64)
+    covers = np.empty((heights[-1], words_for(len(data))), np.uint64)
+    supports, areas = np.empty((2, heights[-1]), np.int64)
+    items[:count] = problem.items[order, : items.shape[1]]
+    supports[:count], areas[:count] = block.supports[order], problem.matcher.member_matcher.areas(block)[order]
+    _fill_covers(problem, covers)
+    for below, start, stop in zip(heights, heights[1:], heights[2:], strict=False):
+        for column in (items, covers):
+            _summarise(np.bitwise_and, column[below:start], column[start:stop])
+        for column in (supports, areas):
+            _summarise(np.maximum, column[below:start], column[start:stop])
     records = np.arange(len(data) if problem.counts_classes else 0)
     classes = (data.classes, len(data.class_names)) if problem.counts_classes else (records, 0)
-    items, covers, supports, all_areas = (
-        np.ascontiguousarray(np.concatenate(column)) for column in zip(*rungs, strict=True)
-    )
     return Members(
         items,
         covers,
         supports,
-        all_areas,
-        offsets_of(len(rung[2]) for rung in rungs)[:-1],
+        areas,
+        heights[:-1],
         order,
         pack_rows(classes[0], records, (classes[1], len(data))),
         problem.disjoint_records,
         int(block.supports.max(initial=0)),
         int(areas.max(initial=0)),
     )
+
+
+def _fill_covers(problem: SetProblem, covers: Array) -> None:
+    block, matcher, order = problem.members, problem.matcher.member_matcher, problem.alike_order
+    if problem.data.kind != "itemsets" or not len(block):
+        covers[: len(block)] = matcher.covers(block.take(order))
+        return
+    symbols = problem.symbols_by_support
+    item_covers = matcher.covers(Block.of(symbols[:, None].tolist(), [0] * len(symbols)))
+    _intersect(problem.items[order], item_covers, covers)
+
+
+@entry
+def _intersect(items: Array, item_covers: Array, covers: Array) -> None:
+    for row in range(len(items)):
+        cover = covers[row]
+        for index in range(len(cover)):
+            cover[index] = ~ZERO
+        for place in range(items.shape[1]):
+            word = items[row, place]
+            while word:
+                holders = item_covers[64 * place + lowest_bit(word)]
+                for index in range(len(cover)):
+                    cover[index] &= holders[index]
+                word &= word - ONE
+
+
+def _summarise(combine: np.ufunc, rows: Array, summaries: Array) -> None:
+    run = 1 << RUN_BITS
+    whole = len(rows) // run
+    combine.reduce(rows[: whole * run].reshape(whole, run, *rows.shape[1:]), axis=1, out=summaries[:whole])
+    if whole < len(summaries):
+        summaries[whole] = combine.reduce(rows[whole * run :])
 
 
 def new_union(members: Members, k: int) -> Union:
@@ -130,3 +165,15 @@ def report(members: Members, union: Union, k: int, output: Output) -> None:
             count += popcount(members.classes[label, index] & union.covers[k, index])
         output.class_counts[output.fill.rows, label] = count
     commit(output, k, union.supports[k])
+
+
+@inline
+def hopeless_run(members: Members, position: int, union: Union, depth: int, needs: Any) -> int:
+    """The length of the longest run that starts at this member, which does not fit, and does not fit either."""
+    height = 0
+    tallest = min(lowest_bit(position) // RUN_BITS, len(members.heights) - 1)
+    while height < tallest:
+        if fits(members, members.heights[height + 1] + (position >> RUN_BITS * (height + 1)), union, depth, needs):
+            break
+        height += 1
+    return 1 << RUN_BITS * height

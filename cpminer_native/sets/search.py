@@ -9,16 +9,18 @@ import numpy as np
 from cpminer.backends.interface import Control, Form, Found, Part, Rest, Search
 from cpminer.model.arrays import Array, offsets_of
 from cpminer.model.block import Block
-from cpminer.model.code import Cells
+from cpminer.model.code import Cells, Code
 from cpminer.model.problem import SetProblem
 from cpminer_native.compiler import registers
 from cpminer_native.pacing import Pace
 from cpminer_native.sets.hashing import echelon_of, explore_cell
 from cpminer_native.sets.listing import explore
 from cpminer_native.sets.members import Union, arrange, new_union
+from cpminer_native.sets.partners import strike_loners
 from cpminer_native.state.output import Output, drain, new_output
 
 _LARGEST_SLICE = 1 << 21
+_TESTS_PER_MEMBER = 200  # on average; the members that are not reached within that are kept
 
 
 class Stretch(NamedTuple):
@@ -36,8 +38,26 @@ class SetSearch(Search):
     def __init__(self, problem: SetProblem) -> None:
         super().__init__(problem)
         self._members = arrange(problem)
-        self._positions = np.argsort(self._members.indices)
+        self._count = len(problem.members)
         self._local = threading.local()
+        self._numbered: Array | None = None
+        self._numbering = threading.Lock()
+
+    @property
+    def code(self) -> Code:
+        return Code(self._members.indices[self._positions()].astype(np.int32), self.problem.k, unordered=True)
+
+    def _positions(self) -> Array:
+        """The position of each member that the code gives a number."""
+        with self._numbering:
+            if self._numbered is None:
+                kept, needs = np.ones(self._count, bool), self._workspace()[2]
+                if self.problem.k > 1:
+                    union, state = new_union(self._members, 1), registers(position=0, partner=0, unspent=0)
+                    strike_loners(self._members, union, needs, state, kept, _TESTS_PER_MEMBER * self._count)
+                # Shuffled, or a large cell might start with a long run of members that have few partners.
+                self._numbered = np.random.default_rng(0).permutation(np.flatnonzero(kept))
+            return self._numbered
 
     def _workspace(self) -> tuple[Output, Pace, Any]:
         """This thread's empty output, its pace, and what a set needs."""
@@ -74,22 +94,22 @@ class SetSearch(Search):
         """What is left at each depth, the deepest first. The last is the largest, and is halved."""
         depths = range(state.depth, state.root - 1, -1)
         starts = [int(state.position), *(int(union.positions[depth]) + 1 for depth in depths[1:])]
-        parts = [
-            Stretch(union, depth, start, len(self._positions)) for depth, start in zip(depths, starts, strict=True)
-        ]
+        parts = [Stretch(union, depth, start, self._count) for depth, start in zip(depths, starts, strict=True)]
         last, middle = parts.pop(), (starts[-1] + int(state.stop)) // 2
         return [*parts, last._replace(stop=middle), last._replace(start=max(middle, last.start), stop=int(state.stop))]
 
     def solve_cells(self, cells: Cells, most: int, control: Control) -> tuple[Block, Array]:
-        if self.problem.k > len(self._positions):
+        positions, code = self._positions(), self.code
+        if self.problem.k > len(positions):
             return Block.of(), np.zeros(len(cells.rows) + 1, np.int64)
         output, pace, needs = self._workspace()
+        needs.support, needs.area = max(needs.support, control.floor.support), control.floor.area
         union, blocks, counts = new_union(self._members, self.problem.k), [], []
         for rows, parities in zip(*cells, strict=True):
-            system, state = echelon_of(rows, parities, self.problem.code), _state(stop=most)
+            system, state = echelon_of(rows, parities, code), _state(stop=most)
             while system and state.depth >= 0 and state.found < most and not control.stopped:
                 with pace:
-                    explore_cell(self._members, self._positions, system, union, needs, state, output, pace.budget)
+                    explore_cell(self._members, positions, system, union, needs, state, output, pace.budget)
                 blocks.append(drain(output))
             counts.append(state.found)
         return Block.join(blocks), offsets_of(counts)

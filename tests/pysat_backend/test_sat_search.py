@@ -36,7 +36,7 @@ def test_the_chosen_encoding_is_the_one_that_runs():
 
 def test_hashing_defaults_to_native_xors():
     task = cm.Task(cm.Transactions(["ab"]))
-    assert (plan_of(task, "sat").variant, plan_of(task, "sat", hashing=True).variant) == ("minicard", "cryptominisat")
+    assert (plan_of(task, "sat").variant, plan_of(task, "sat", hashing=True).variant) == ("minicard", "lazy")
 
 
 @pytest.mark.parametrize("backend, hint", [("sat:kissat", "minicard"), ("sat:glucose:magic", "kmtotalizer")])

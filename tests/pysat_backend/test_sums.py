@@ -4,7 +4,7 @@ from itertools import product
 import pytest
 
 from pysat_backend.cnf import TRUE, Cnf
-from pysat_backend.solvers import new_solver
+from pysat_backend.solvers import PySatSolver
 from pysat_backend.sums import at_least
 from pysat_backend.variants import ENCODINGS, NATIVE
 
@@ -20,7 +20,7 @@ def test_a_sum_admits_exactly_the_assignments_that_reach_its_bound(encoding):
         terms = [(rng.choice(literals), rng.randint(-scale, 2 * scale)) for _ in range(rng.randint(0, 9))]
         bound, when = rng.randint(-scale, 4 * scale), rng.choice([TRUE] * 4 + literals)
         at_least(cnf, encoding, terms, bound, when)
-        solver = new_solver("minicard")
+        solver = PySatSolver("minicard")
         solver.load(cnf, lambda: None)
         for assignment in product(*((variable, -variable) for variable in variables)):
             true = {TRUE, *assignment}

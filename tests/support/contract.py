@@ -98,7 +98,7 @@ def check_search(case, backend):
 def check_cells(case, backend, cells=3):
     """Each cell holds exactly the solutions whose code meets its XORs, and `most` cuts it short."""
     plan = plan_of(case.task, backend, hashing=True)
-    search, code = plan.search, plan.encoded.code
+    search, code = plan.search, plan.search.code
     everything = Block.join(drain(search))
     rng = np.random.default_rng(len(everything))
     for xors in (0, 1, 3, 70):

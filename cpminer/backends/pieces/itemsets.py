@@ -4,18 +4,21 @@ Items are ranked by falling support, and a prefix is extended by items that rank
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from cpminer.backends.pieces.implied import infrequent_sets
 from cpminer.backends.pieces.piece import Piece, Prefix, classes_of, columns_by_row, merge_rows
 from cpminer.backends.pieces.splitter import Split, Splitter, check_matrix, check_size
 from cpminer.model.arrays import Array, offsets_of, ranges
 from cpminer.model.block import Tokens
 from cpminer.model.conditions import Closure, Connectivity, Freeness, Maximality, NeighbourClosure, SymbolSum
 from cpminer.model.measures import Floor
+from cpminer.model.problem import Problem
 
 _NARROWEST, _WIDEST = 8, 62
 
@@ -26,6 +29,7 @@ class ItemsetPiece(Piece):
 
     lacks: list[list[int]]  # for each row, the items of the prefix and the choices that it lacks
     missing: dict[int, list[int]]  # for each item that may make a rival, the records of each row that lack it
+    infrequent: Sequence[Sequence[int]] = ()  # sets of choices that are known to be too rare together
 
 
 class _Projection(NamedTuple):
@@ -60,24 +64,18 @@ class ItemsetSplitter(Splitter):
     def whole(self) -> Piece:
         problem = self.problem
         everything = self._project(np.arange(len(problem.data)))
-        return self._piece((), np.flatnonzero(problem.usable).tolist(), everything, Floor(problem.min_support))
+        piece = self._piece((), np.flatnonzero(problem.usable).tolist(), everything, Floor(problem.min_support))
+        return replace(piece, infrequent=infrequent_sets(problem, problem.min_support))
 
     @cached_property
     def _ranked(self) -> Array:
         usable = np.flatnonzero(self.problem.usable)
         return usable[np.argsort(-self.problem.data.symbol_supports[usable], kind="stable")]
 
-    def _rival_support(self, min_support: int) -> int | None:
-        """The support below which an added item beats no solution; None if none ever does."""
-        problem = self.problem
-        needs = [math.ceil(closure.share * min_support) for closure in problem.all(Closure)]
-        needs += [maximality.min_support for maximality in problem.all(Maximality)]
-        return min(needs + [min_support] * len(problem.all(NeighbourClosure)), default=None)
-
     @cached_property
     def _transactions(self) -> tuple[Array, Array]:
         """The items and offsets of the data, without the items that never matter."""
-        data, least = self.problem.data, self._rival_support(self.problem.min_support)
+        data, least = self.problem.data, rival_support(self.problem, self.problem.min_support)
         kept = (self.problem.usable if least is None else data.symbol_supports >= least)[data.symbols]
         return data.symbols[kept].astype(np.intp), offsets_of(kept)[data.offsets]
 
@@ -148,7 +146,7 @@ class ItemsetSplitter(Splitter):
     def _piece(self, prefix: Tokens, choices: list[int], cover: _Projection, floor: Floor) -> ItemsetPiece:
         problem, alphabet = self.problem, len(self.problem.usable)
         columns, rivals, covering = choices, [], len(cover.records)
-        if (least := self._rival_support(floor.support)) is not None:
+        if (least := rival_support(problem, floor.support)) is not None:
             frequent = np.flatnonzero(np.bincount(cover.items, minlength=alphabet) >= least).tolist()
             rivals = [item for item in frequent if item not in prefix]
         if prefix and problem.all(Freeness):
@@ -170,6 +168,13 @@ class ItemsetSplitter(Splitter):
             lacks=columns_by_row(lacks[order[starts]], columns),
             missing=dict(zip(rivals, np.add.reduceat(absences, starts, dtype=np.int64).T.tolist(), strict=True)),
         )
+
+
+def rival_support(problem: Problem, min_support: int) -> int | None:
+    """The support below which an added item beats no solution; None if none ever does."""
+    needs = [math.ceil(closure.share * min_support) for closure in problem.all(Closure)]
+    needs += [maximality.min_support for maximality in problem.all(Maximality)]
+    return min(needs + [min_support] * len(problem.all(NeighbourClosure)), default=None)
 
 
 def _may_reach(floor: Floor, size: int, support: int, candidate_supports: Array) -> bool:

@@ -74,25 +74,11 @@ class Piece:
     @property
     def class_count(self) -> int:
         """The number of classes that are told apart."""
-        return max(1, len(self.problem.data.class_names)) if tells_classes(self.problem) else 1
+        return class_count(self.problem)
 
     def demands(self) -> list[Demand]:
         """What the cover must meet besides the minimum support."""
-        floor = self.floor
-
-        def weigh(label: int, inside: int, outside: int, bound: int) -> CoverSum:
-            return CoverSum([inside if index == label else outside for index in range(self.class_count)], bound)
-
-        demands = [Demand([weigh(0, -1, -1, -most.count)], final=True) for most in self.problem.all(SupportAtMost)]
-        for condition in self.problem.all(ClassRatio):
-            label, ratio = condition.label, condition.ratio
-            demands.append(Demand([weigh(label, ratio.denominator, -ratio.numerator, 0)], final=True))
-            demands.append(Demand([weigh(label, 1, 0, -(-floor.support * ratio // (1 + ratio)))]))
-        if floor.positives and floor.negatives and tells_classes(self.problem):
-            demands.append(
-                Demand([weigh(floor.label, 1, 0, floor.positives), weigh(floor.label, 0, 1, floor.negatives)])
-            )
-        return demands
+        return demands_of(self.problem, self.floor)
 
     def still_needed(self, total: SymbolSum) -> int:
         """What the added symbols must weigh, given the prefix."""
@@ -108,10 +94,36 @@ class Piece:
 
     def block(self, models: Iterable[Model]) -> Block:
         """The solutions among these models, in an order that does not depend on the solver."""
-        rows = sorted((self.pattern(model), model.counts) for model in models if not model.is_open)
-        counts = np.array([counts for _, counts in rows], np.int64).reshape(len(rows), self.class_count)
-        plain = Block.of([tokens for tokens, _ in rows])
-        return Block(plain.tokens, plain.offsets, counts.sum(axis=1), counts if tells_classes(self.problem) else None)
+        return block_of(self.problem, [(self.pattern(model), model.counts) for model in models if not model.is_open])
+
+
+def block_of(problem: Problem, solutions: Iterable[tuple[Tokens, Sequence[int]]]) -> Block:
+    """Patterns with their supports by class, sorted."""
+    rows = sorted(solutions)
+    counts = np.array([counts for _, counts in rows], np.int64).reshape(len(rows), class_count(problem))
+    plain = Block.of([tokens for tokens, _ in rows])
+    return Block(plain.tokens, plain.offsets, counts.sum(axis=1), counts if tells_classes(problem) else None)
+
+
+def demands_of(problem: Problem, floor: Floor) -> list[Demand]:
+    """What the cover must meet besides the floor's support."""
+
+    def weigh(label: int, inside: int, outside: int, bound: int) -> CoverSum:
+        return CoverSum([inside if index == label else outside for index in range(class_count(problem))], bound)
+
+    demands = [Demand([weigh(0, -1, -1, -most.count)], final=True) for most in problem.all(SupportAtMost)]
+    for condition in problem.all(ClassRatio):
+        label, ratio = condition.label, condition.ratio
+        demands.append(Demand([weigh(label, ratio.denominator, -ratio.numerator, 0)], final=True))
+        demands.append(Demand([weigh(label, 1, 0, -(-floor.support * ratio // (1 + ratio)))]))
+    if floor.positives and floor.negatives and tells_classes(problem):
+        demands.append(Demand([weigh(floor.label, 1, 0, floor.positives), weigh(floor.label, 0, 1, floor.negatives)]))
+    return demands
+
+
+def class_count(problem: Problem) -> int:
+    """The number of classes that are told apart."""
+    return max(1, len(problem.data.class_names)) if tells_classes(problem) else 1
 
 
 def tells_classes(problem: Problem) -> bool:

@@ -1,26 +1,23 @@
 """The search that both solver back ends run: split a part, solve its piece stage by stage, hand back the rest."""
 
 import threading
-import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Future, wait
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Generator
+from dataclasses import replace
 from functools import cached_property, partial
-from typing import ClassVar, TypeVar
+from typing import ClassVar
 
-from cpminer.backends.interface import Control, Found, Part, Rest, Search
+from cpminer.backends.interface import Control, Found, Part, Rest
 from cpminer.backends.pieces.itemsets import ItemsetSplitter
 from cpminer.backends.pieces.piece import Model, Piece, Prefix, Stage
 from cpminer.backends.pieces.sequences import SequenceSplitter
 from cpminer.backends.pieces.sets import SetSplitter
 from cpminer.backends.pieces.splitter import Budget, Splitter
-from cpminer.model.arrays import Array, offsets_of
+from cpminer.backends.pieces.work import SolverSearch, Work, patiently
+from cpminer.model.arrays import Array
 from cpminer.model.block import Block
-from cpminer.model.code import Cells, eliminate
+from cpminer.model.measures import Floor
 from cpminer.model.problem import Problem
-
-T = TypeVar("T")
 
 _SPLITTERS: dict[str, Callable[[Problem, Budget], Splitter]] = {
     "itemsets": ItemsetSplitter,
@@ -28,34 +25,8 @@ _SPLITTERS: dict[str, Callable[[Problem, Budget], Splitter]] = {
     "events": SequenceSplitter,
     "sets": SetSplitter,
 }
-_PATIENCE_SECONDS = 0.1
 _STAGE_CONFLICTS = 20_000
 _STAGE_MODELS = 8  # times the budget
-
-
-class Abandoned(Exception):
-    """Ends work whose result nobody waits for."""
-
-
-class Work:
-    """One call on a solver back end, which another thread may abandon."""
-
-    def __init__(self, control: Control) -> None:
-        self.statistics = control.statistics
-        self.abandoned = False
-        self.interrupt: Callable[[], None] | None = None  # wakes a solver that cannot poll
-
-    def check(self) -> None:
-        """Raise if the work was abandoned."""
-        if self.abandoned:
-            raise Abandoned
-
-    @contextmanager
-    def encoding(self) -> Iterator[None]:
-        """Count the time inside as spent on encoding."""
-        start = time.perf_counter()
-        yield
-        self.statistics["encode_microseconds"] += round((time.perf_counter() - start) * 1e6)
 
 
 class Enumerator(ABC):
@@ -66,19 +37,31 @@ class Enumerator(ABC):
         """Up to `most` models of a stage, found within about so many conflicts, and whether these are all."""
 
 
-class PieceSearch(Search):
+class CellSolver(ABC):
+    """The encoding of a whole problem, ready for any number of cells."""
+
+    @abstractmethod
+    def cell(self, rows: Array, parities: Array, most: int, work: Work) -> list[Model]:
+        """Up to `most` models under these eliminated XOR constraints."""
+
+
+class PieceSearch(SolverSearch):
     """A back end supplies the enumerators."""
 
-    holds_gil = True  # encoding and reading models are Python
     budget: ClassVar[Budget]
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self._for_cells: tuple[Piece, CellSolver] | None = None
+        self._cell_lock = threading.Lock()
 
     @abstractmethod
     def _enumerator(self, piece: Piece, work: Work) -> Enumerator:
         """Encode a piece."""
 
     @abstractmethod
-    def _cell_enumerator(self, rows: Array, parities: Array, work: Work) -> Enumerator:
-        """A new solver for `whole` under these eliminated XOR constraints."""
+    def _cell_solver(self, piece: Piece, work: Work) -> CellSolver:
+        """Encode the whole problem, and its code."""
 
     @cached_property
     def _splitter(self) -> Splitter:
@@ -90,7 +73,7 @@ class PieceSearch(Search):
         return self._splitter.whole()
 
     def solve(self, part: Part, control: Control) -> Generator[Found, None, None]:
-        block, rest = yield from _patiently(partial(self._solve, part or Prefix(), control), control)
+        block, rest = yield from patiently(partial(self._solve, part or Prefix(), control), control)
         yield block
         if rest:
             yield Rest(rest)
@@ -121,47 +104,14 @@ class PieceSearch(Search):
             given_up.append(stage.fallback)
         return models, given_up
 
-    def solve_cells(self, cells: Cells, most: int, control: Control) -> tuple[Block, Array]:
-        blocks: list[Block] = []
-
-        def solve_each(work: Work) -> None:
-            for rows, parities in zip(cells.rows, cells.parities, strict=True):
-                blocks.append(self._solve_cell(rows, parities, most, work))
-
-        with closing(_patiently(solve_each, control)) as waiting:
-            for _ in waiting:
-                if control.stopped:
-                    return Block.of(), offsets_of([0] * len(cells.rows))
-        return Block.join(blocks), offsets_of(map(len, blocks))
-
-    def _solve_cell(self, rows: Array, parities: Array, most: int, work: Work) -> Block:
-        system = eliminate(rows, parities)
-        if system is None or most < 1:
-            return Block.of()
-        with work.encoding():
-            # A solver of its own, so that a cell that is cut short does not depend on earlier ones.
-            enumerator = self._cell_enumerator(*system, work)
-        return self.whole.block(enumerator.models(Stage(), most, None)[0])
-
-
-def _patiently(function: Callable[[Work], T], control: Control) -> Generator[Block, None, T]:
-    """Do the work in a thread, since grounding and some solver calls cannot pause; yield while waiting."""
-    work, result = Work(control), Future[T]()
-
-    def run() -> None:
-        try:
-            result.set_result(function(work))
-        except BaseException as error:
-            result.set_exception(error)
-
-    thread = threading.Thread(target=run, daemon=True)
-    thread.start()
-    try:
-        while not wait([result], _PATIENCE_SECONDS).done:
-            yield Block.of()
-        return result.result()
-    finally:
-        work.abandoned = True
-        if work.interrupt and not result.done():
-            work.interrupt()
-        thread.join()  # a thread left inside a solver could crash the interpreter's exit
+    def _solve_cell(self, rows: Array, parities: Array, most: int, floor: Floor, work: Work) -> Block:
+        with self._cell_lock:
+            if self._for_cells is None or self._for_cells[0].floor != floor:
+                with work.encoding():
+                    piece = replace(self.whole, floor=floor)
+                    self._for_cells = piece, self._cell_solver(piece, work)
+            # Taken out while in use: a solver that was abandoned in mid-call is not used again.
+            (piece, solver), self._for_cells = self._for_cells, None
+            models = solver.cell(rows, parities, most, work)
+            self._for_cells = piece, solver
+        return piece.block(models)

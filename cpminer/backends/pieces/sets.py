@@ -1,14 +1,13 @@
 """Pieces of a pattern-set problem. A prefix is extended by members that come before all of its own."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from cpminer.backends.pieces.piece import Piece, Prefix, classes_of, columns_by_row, merge_rows
 from cpminer.backends.pieces.splitter import Split, Splitter, check_matrix, check_size
-from cpminer.model.arrays import Array, pack_rows, rows_of
-from cpminer.model.block import Tokens, symbols_of
+from cpminer.model.arrays import Array
+from cpminer.model.block import Tokens
 from cpminer.model.measures import Floor
 from cpminer.model.problem import SetProblem
 
@@ -45,18 +44,11 @@ class SetSplitter(Splitter):
     def whole(self) -> Piece:
         return self._piece((), list(range(len(self.problem.members))), Floor(self.problem.min_support))
 
-    @cached_property
-    def _items(self) -> Array:
-        """The items of each member, packed like its cover."""
-        members = self.problem.members
-        items, columns = np.unique(symbols_of(members.tokens), return_inverse=True)
-        return pack_rows(rows_of(members.offsets), columns, (len(members), len(items)))
-
     @property
     def _unshared(self) -> list[Array]:
         """The packed sets of which no two members may have an element in common."""
         problem = self.problem
-        return ([self._items] if problem.disjoint_items else []) + [problem.covers] * problem.disjoint_records
+        return [problem.items] * problem.disjoint_items + [problem.covers] * problem.disjoint_records
 
     def _candidates(self, prefix: Tokens, start: int, floor: Floor) -> Array:
         members = self.problem.members
