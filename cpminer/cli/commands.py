@@ -74,7 +74,8 @@ def _write(blocks: "Blocks", matcher: "Matcher", run: "Run", options: Options) -
 @click.command()
 @task_arguments
 @running_options
-@click.option("--approximate", is_flag=True, help="Estimate by hashing; the bounds go to standard error.")
+@click.option("--approximate", is_flag=True, help="Estimate it; the bounds go to standard error.")
+@click.option("--method", type=click.Choice(["auto", "hashing", "direct"]), help="How to estimate.")
 @click.option("--epsilon", type=float, help="The estimate is within a factor 1 + epsilon...  [default: 0.5]")
 @click.option("--delta", type=float, help="...with probability 1 - delta.  [default: 0.2]")
 @_weight_option
@@ -87,9 +88,8 @@ def count(**options: Any) -> None:
     from cpminer.solving.run import Run
     from cpminer.solving.solutions import at_most, count_solutions, solutions, statement_of
 
-    given = {
-        name: options[name] for name in ("epsilon", "delta", "weight", "tilt", "seed") if options[name] is not None
-    }
+    names = ("epsilon", "delta", "method", "weight", "tilt", "seed")
+    given = {name: options[name] for name in names if options[name] is not None}
     if options["approximate"]:
         if options["limit"] is not None:
             raise click.UsageError("--limit does not go with --approximate")
@@ -117,7 +117,9 @@ def _rounded(number: float) -> str:
 @task_arguments
 @click.option("-n", "--samples", type=click.IntRange(min=0), default=10, metavar="N", help="How many.  [default: 10]")
 @_weight_option
-@click.option("--method", type=click.Choice(["auto", "exact", "hashing"]), default="auto", help="How to draw.")
+@click.option(
+    "--method", type=click.Choice(["auto", "exact", "hashing", "direct"]), default="auto", help="How to draw."
+)
 @click.option("--kappa", type=float, default=0.9, help="The tolerance of hashing, in (0, 1).  [default: 0.9]")
 @_tilt_option
 @_seed_option
@@ -132,11 +134,15 @@ def sample(**options: Any) -> None:
         settings = (options[name] for name in ("method", "kappa", "seed", "tilt", "label"))
         sampler = Sampler(run, options["samples"], options["weight"] or "uniform", *settings)
         _write(sampler.blocks(), sampler.statement.problem.matcher, run, options)
-    report = f"{sampler.method} sampling on {run.name}, seed {sampler.seed}, total weight {sampler.total_weight:,.6g}"
+    on = "" if sampler.method == "direct" else f" on {run.name}"
+    report = f"{sampler.method} sampling{on}, seed {sampler.seed}, total weight {sampler.total_weight:,.6g}"
+    report += " (estimated)" * (sampler.method != "exact")
     if sampler.method == "hashing":
-        report += f" (estimated), error bound {sampler.error_bound:.4g}, {sampler.failed_cells} failed cells"
+        report += f", error bound {sampler.error_bound:.4g}, {sampler.failed_cells} failed cells"
     if not run.stopped_by:
         tell(report)
+    elif sampler.method in ("auto", "exact") and sampler.statement.is_local:
+        tell("the exact method weighs every solution first; --method direct lists none, and --method hashing few")
     finish(run.stopped_by)
 
 

@@ -1,5 +1,6 @@
 """Sample and estimate."""
 
+import math
 from collections.abc import Generator, Hashable
 from dataclasses import dataclass
 from typing import Any
@@ -11,8 +12,9 @@ from cpminer.model.pattern import Pattern
 from cpminer.model.quantities import exact
 from cpminer.model.task import PatternSets, Task
 from cpminer.results import Patterns
+from cpminer.sampling.direct import acceptances_needed
 from cpminer.sampling.randomness import settle_seed
-from cpminer.sampling.sampler import Sampler, list_and_weigh, weighted_statement
+from cpminer.sampling.sampler import Sampler, check_method, direct_if_chosen, list_and_weigh, weighted_statement
 from cpminer.sampling.weightgen import WeightGen, estimation_pivot
 from cpminer.sampling.weights import Weight, WeightOption
 from cpminer.solving.progress import ProgressOption
@@ -27,11 +29,11 @@ class Samples(Patterns):
         matcher = sampler.statement.problem.matcher
         super().__init__(block, matcher, backend=run.name, stopped_by=run.stopped_by, statistics=run.statistics)
         self.method = sampler.method
-        """What ran: "exact" or "hashing"."""
+        """What ran: "exact", "hashing" or "direct"."""
         self.error_bound = sampler.error_bound
         """Each pattern's probability is within a factor 1 + error_bound of its share of the weight."""
         self.total_weight = sampler.total_weight
-        """The weight of all solutions; an estimate under hashing."""
+        """The weight of all solutions; an estimate unless the method is "exact"."""
         self.failed_cells = sampler.failed_cells
         """The cells that were too light or too heavy, and were replaced."""
         self.seed = sampler.seed
@@ -73,8 +75,8 @@ def sample(
 ) -> Samples:
     """Draw n solutions, with replacement, in proportion to a weight: "uniform", a measure or a function.
 
-    `method` is "exact", "hashing" or "auto". Hashing takes a tolerance `kappa` and, for a function, `tilt`:
-    a bound on its largest value over its smallest. The other options are those of `mine`.
+    `method` is "exact", "hashing", "direct" or "auto". Hashing takes a tolerance `kappa`. For a function, it and
+    the direct method need `tilt`: a bound on its largest value over its smallest. Other options are as in `mine`.
     """
     with Run(task, backend, timeout, jobs, progress, executor).interruptible() as run:
         sampler = Sampler(run, n, weight, method, kappa, seed, tilt, label)
@@ -116,6 +118,7 @@ def estimate(
     delta: float = 0.2,
     *,
     weight: WeightOption = "uniform",
+    method: str = "auto",
     backend: str = "auto",
     seed: int | None = None,
     tilt: float | None = None,
@@ -125,23 +128,31 @@ def estimate(
     progress: ProgressOption = None,
     executor: Any = None,
 ) -> Estimate:
-    """The number or total weight of the solutions, within a factor 1 + epsilon with probability 1 - delta."""
+    """The number or total weight of the solutions, within a factor 1 + epsilon with probability 1 - delta.
+
+    `method` is "hashing", "direct" or "auto".
+    """
+    check_method(method, ("auto", "hashing", "direct"))
     if exact(epsilon, "epsilon") <= 0 or not 0 < exact(delta, "delta") < 1:
         raise TaskError(f"epsilon must be positive and delta between 0 and 1, not {epsilon!r} and {delta!r}")
     with Run(task, backend, timeout, jobs, progress, executor) as run:
         weighed = Weight.of(weight, tilt, label, task.data)
-        total, is_exact = _total(run, weighed, float(epsilon), float(delta), settle_seed(seed))
+        total, is_exact = _total(run, weighed, method, float(epsilon), float(delta), settle_seed(seed))
     if total is None or run.stopped_by:
         raise IncompleteError("the estimate timed out; a larger epsilon or delta takes less time")
+    if total == math.inf:
+        raise TaskError("the solutions weigh more than a float can hold (1e308); add constraints")
     if is_exact:
         return Estimate(total, total, total, 1.0, run.name)
     return Estimate(total, total / (1 + epsilon), total * (1 + epsilon), 1 - delta, run.name)
 
 
-def _total(run: Run, weight: Weight, epsilon: float, delta: float, seed: int) -> tuple[float | None, bool]:
+def _total(run: Run, weight: Weight, method: str, epsilon: float, delta: float, seed: int) -> tuple[float | None, bool]:
     statement = weighted_statement(run, weight)
     if not statement.is_local:
         return float(list_and_weigh(statement, weight, run)[1].sum()), True
+    if direct := direct_if_chosen(method, acceptances_needed(epsilon, delta), statement.problem, weight, seed, run):
+        return direct.estimate(epsilon, delta), False
     hashing = WeightGen(run.plan(statement.problem, hashing=True), weight, seed, run)
     if (everything := hashing.small_space(estimation_pivot(epsilon))) is not None:
         return float(everything.weights.sum()), True

@@ -6,7 +6,7 @@ import numpy as np
 
 from cpminer.model.quantities import whole
 
-ESTIMATION, HASHING, EXACT = 1, 2, 3
+ESTIMATION, HASHING, EXACT, TRIAL, DIRECT = 1, 2, 3, 4, 5
 
 
 def settle_seed(seed: int | None) -> int:

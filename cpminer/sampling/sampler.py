@@ -1,22 +1,24 @@
-"""Chooses between exact sampling and hashing, and runs the one chosen."""
+"""Chooses between exact sampling, direct sampling and hashing, and runs the one chosen."""
 
 import math
-from collections.abc import Generator, Hashable
+from collections.abc import Generator, Hashable, Sequence
 
 from cpminer._limits import limits
 from cpminer.errors import TaskError
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block
+from cpminer.model.problem import Problem
 from cpminer.model.quantities import exact, whole
 from cpminer.model.task import Statement
 from cpminer.sampling import exact as exact_sampling
+from cpminer.sampling.direct import Direct
 from cpminer.sampling.randomness import EXACT, generator, settle_seed
 from cpminer.sampling.weightgen import SAMPLING_EPSILON, WeightGen, Window, estimation_pivot
 from cpminer.sampling.weights import Weight, WeightOption
 from cpminer.solving.run import Run
 from cpminer.solving.solutions import Blocks, gather, solutions, statement_of
 
-METHODS = ("auto", "exact", "hashing")
+METHODS = ("auto", "exact", "hashing", "direct")
 _MOST_FUNCTION_CALLS = 2_000_000
 _BYTES_PER_SAMPLE = 32
 
@@ -35,6 +37,21 @@ def list_and_weigh(statement: Statement, weight: Weight, run: Run) -> tuple[Bloc
     return block, weights
 
 
+def direct_if_chosen(method: str, n: float, problem: Problem, weight: Weight, seed: int, run: Run) -> Direct | None:
+    """The direct sampler after its trial, if it was asked for, or if `auto` finds that it pays for n samples."""
+    direct = Direct(run.plan(problem), weight, seed, run)
+    if method == "direct":
+        direct.require()
+        return direct
+    return direct if method == "auto" and run.leaves_method_open and direct.pays_for(n) else None
+
+
+def check_method(method: str, methods: Sequence[str]) -> None:
+    """Refuse a name that is none of these."""
+    if method not in methods:
+        raise TaskError(f"unknown method {method!r}; the methods are {', '.join(methods)}")
+
+
 class Sampler:
     """One call of `sample`. Its attributes describe what ran, once `blocks` has begun to yield."""
 
@@ -49,8 +66,7 @@ class Sampler:
         tilt: float | None,
         label: Hashable | None,
     ) -> None:
-        if method not in METHODS:
-            raise TaskError(f"unknown method {method!r}; the methods are {', '.join(METHODS)}")
+        check_method(method, METHODS)
         if not 0 < exact(kappa, "kappa") < 1:
             raise TaskError(f"kappa must lie strictly between 0 and 1, not {kappa!r}")
         self._n = whole(n, "the number of samples")
@@ -82,6 +98,12 @@ class Sampler:
         run, problem = self._run, self.statement.problem
         if not self.statement.is_local:
             yield self._from_list(*list_and_weigh(self.statement, self._weight, run))
+            return
+        if direct := direct_if_chosen(self.method, self._n, problem, self._weight, self.seed, run):
+            self.method = "direct"
+            for block in direct.samples(self._n):
+                self.total_weight = direct.total_weight
+                yield block
             return
         if self.method != "hashing":
             plan = run.plan(problem)

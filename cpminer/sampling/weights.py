@@ -11,7 +11,7 @@ import numpy as np
 from cpminer.errors import TaskError
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block
-from cpminer.model.conditions import SymbolSum
+from cpminer.model.conditions import ScoreAtLeast
 from cpminer.model.data import Dataset
 from cpminer.model.matching import Matcher
 from cpminer.model.measures import MEASURES, Measure
@@ -77,16 +77,26 @@ class Weight:
                 'raise the tilt, or use method="exact" without one'
             )
 
+    def bounds(self, problem: Problem) -> tuple[float, float]:
+        """The least and the most that a solution can weigh; 0 and infinity if that is not known."""
+        if self.measure is None:
+            return (1.0, 1.0) if self.is_uniform else (0.0, math.inf)
+        measure, data = self.measure, problem.data
+        if measure.is_contrast:
+            least, most = 0.0, float(measure.peaks(data)[problem.min_support - 1 :].max(initial=0))
+        else:
+            least, most = _ranges(problem)[measure.name]
+        scores = (score for score in problem.all(ScoreAtLeast) if score.measure.agrees_with(measure, data))
+        return max([least, *(min(score.threshold, most) for score in scores)]), most
+
     def scale_and_tilt(self, problem: Problem) -> tuple[float, float]:
         """Bounds on the largest weight, and on the largest over the smallest. Either may be infinite."""
-        least, most = (1.0, 1.0) if self.is_uniform else (0.0, math.inf)
-        if self.measure is not None:
-            least, most = _ranges(problem).get(self.measure.name, (least, most))
+        least, most = self.bounds(problem)
         return max(most, least), min(self.stated_tilt, max(1.0, most / least) if least else math.inf)
 
 
 def _ranges(problem: Problem) -> dict[str, tuple[float, float]]:
-    """The least and the most that each bounded measure can be on a solution."""
+    """The least and the most that each measure but the contrasts can be on a solution."""
     data = problem.data
     ranges: dict[str, tuple[float, float]] = {"purity": (1 / max(1, len(data.class_names)), 1)}
     if isinstance(problem, SetProblem):
@@ -96,8 +106,7 @@ def _ranges(problem: Problem) -> dict[str, tuple[float, float]]:
             ranges[name] = (max(1, ordered[:k].sum()), ordered[-k:].sum())
         least = max(problem.min_support, members.supports.min(initial=len(data)))
         return ranges | {"support": (least, min(len(data), members.supports[:k].sum()))}
-    sums = [total for total in problem.all(SymbolSum) if total.weights.max(initial=0) > 0]
-    min_size = max([1, *(-(-total.bound // int(total.weights.max())) for total in sums)])
+    min_size = problem.min_size
     max_support = int(data.symbol_supports.max(initial=0))
     longest = np.minimum(np.sort(np.diff(data.offsets))[::-1][:max_support], problem.max_size)
     return ranges | {

@@ -22,7 +22,7 @@ def test_the_constants_are_the_papers():
 
 
 @pytest.mark.parametrize("weight", ["uniform", "area"])
-@pytest.mark.parametrize("method", ["exact", "hashing"])
+@pytest.mark.parametrize("method", ["exact", "hashing", "direct"])
 def test_a_seed_gives_the_same_samples_on_any_number_of_threads(task, method, weight):
     first = cm.sample(task, 60, weight, method, seed=5, jobs=1)
     assert list(cm.sample(task, 60, weight, method, seed=5, jobs=4)) == list(first)
@@ -61,7 +61,7 @@ def test_auto_turns_to_hashing_past_its_budget(task, monkeypatch):
     assert cm.sample(task, 3, "chi2", seed=1).method == "exact"
 
 
-@pytest.mark.parametrize("method", ["exact", "hashing"])
+@pytest.mark.parametrize("method", ["exact", "hashing", "direct"])
 def test_more_solutions_than_64_bits_can_number(method):
     samples = cm.sample(cm.Task(cm.Transactions([range(75)])), 40, method=method, seed=1)
     assert samples.total_weight == pytest.approx(2**75, rel=0.3)
@@ -82,14 +82,14 @@ def test_a_measure_of_zero_is_never_drawn():
     assert drawn["b",] / drawn["c",] == pytest.approx(3, rel=0.15)
 
 
-@pytest.mark.parametrize("method", ["exact", "hashing"])
+@pytest.mark.parametrize("method", ["exact", "hashing", "direct"])
 @pytest.mark.parametrize("value", [0, -1, math.nan, math.inf, None, "2"])
 def test_a_weight_must_be_positive_and_finite(task, method, value):
     with pytest.raises(cm.TaskError, match="positive and finite"):
         cm.sample(task, 5, lambda pattern: value if len(pattern) == 6 else 1, method, tilt=5, seed=1)
 
 
-@pytest.mark.parametrize("method", ["exact", "hashing"])
+@pytest.mark.parametrize("method", ["exact", "hashing", "direct"])
 @pytest.mark.parametrize("weight", [len, "support"])
 def test_a_broken_tilt_is_an_error(task, method, weight):
     with pytest.raises(cm.TaskError, match="breaks the stated tilt"):
@@ -101,6 +101,7 @@ def test_a_broken_tilt_is_an_error(task, method, weight):
     [
         ({"weight": "chi2", "method": "hashing"}, "tilt="),
         ({"weight": len, "method": "hashing"}, "tilt="),
+        ({"weight": len, "method": "direct"}, "tilt="),
         ({"weight": "wracc", "label": "+"}, "positive and finite"),
         ({"weight": "mass"}, "unknown weight"),
         ({"method": "mcmc"}, "unknown method"),

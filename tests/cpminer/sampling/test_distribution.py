@@ -3,12 +3,13 @@
 import random
 from collections import Counter
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import cpminer as cm
-from tests.support.brute import solutions
+from tests.support.brute import score, solutions
 
 BINS = 8
 CRITICAL = 29.9  # chi-squared with 7 degrees of freedom exceeds it once in 10,000
@@ -72,7 +73,7 @@ def check(kind, weight, method, backend, n):
     assert (len(samples), samples.method) == (n, method)
     assert misfit([pattern.symbols for pattern in samples], target(kind, weight)) < CRITICAL
     assert samples.total_weight == pytest.approx(
-        sum(target(kind, weight).values()), rel=0.8 if samples.error_bound else 1e-9
+        sum(target(kind, weight).values()), rel={"hashing": 0.8, "direct": 0.1, "exact": 1e-9}[method]
     )
 
 
@@ -84,7 +85,9 @@ def test_a_sampler_with_the_wrong_weight_would_fail(wanted, given):
 
 
 @pytest.mark.parametrize("weight", WEIGHTS)
-@pytest.mark.parametrize("backend", ["native:eflexics", "native:gflexics", "sat:cryptominisat", "sat:minicard", "asp"])
+@pytest.mark.parametrize(
+    "backend", ["native:eflexics", "native:gflexics", "sat:lazy", "sat:cryptominisat", "sat:minicard", "asp"]
+)
 def test_hashing_itemsets(backend, weight):
     check("itemsets", weight, "hashing", backend, 5000 if backend.startswith("native") else 700)
 
@@ -95,7 +98,7 @@ def test_hashing_other_kinds_natively(kind, weight):
     check(kind, weight, "hashing", "native", 1500)
 
 
-@pytest.mark.parametrize("backend", ["sat", "asp"])
+@pytest.mark.parametrize("backend", ["sat:lazy", "sat:cryptominisat", "asp"])
 @pytest.mark.parametrize("kind", ["sequences", "events", "sets", "closed"])
 def test_hashing_other_kinds_on_the_solvers(kind, backend):
     check(kind, "uniform", "hashing", backend, 200)
@@ -107,12 +110,33 @@ def test_exact_sampling(kind, weight):
     check(kind, weight, "exact", "native", 20_000)
 
 
+@pytest.mark.parametrize("weight", WEIGHTS)
+@pytest.mark.parametrize("kind", ["itemsets", "closed", "sequences", "events", "sets"])
+def test_direct_sampling(kind, weight):
+    check(kind, weight, "direct", "auto", 1500)
+
+
+@pytest.mark.parametrize("method", ["hashing", "direct"])
+@pytest.mark.parametrize("measure, least", [("chi2", 0.3), ("wracc", 0.02), ("information_gain", 0.02)])
+def test_a_minimum_score_bounds_the_tilt(measure, least, method):
+    rng = random.Random(measure)
+    data = cm.Transactions([rng.sample("abcdefghijklm", 10) for _ in range(12)], "+-" * 6)
+    task = cm.Task(data, cm.MinScore(measure, least, "+"))
+    weights = {
+        symbols: score(measure, "+", SimpleNamespace(cover=cover, support=len(cover)), data)
+        for symbols, cover in solutions(task).items()
+    }
+    samples = cm.sample(task, 2000, measure, method, label="+", seed=1, jobs=1)
+    assert samples.method == method
+    assert misfit([pattern.symbols for pattern in samples], weights) < CRITICAL
+
+
 @pytest.mark.parametrize("backend", ["sat", "asp", "native:matrix"])
 def test_exact_sampling_on_every_back_end(backend):
     check("itemsets", "area", "exact", backend, 20_000)
 
 
-@pytest.mark.parametrize("method", ["exact", "hashing"])
+@pytest.mark.parametrize("method", ["exact", "hashing", "direct"])
 def test_the_order_is_exchangeable(method):
     drawn = [pattern.symbols for pattern in cm.sample(task_of("itemsets"), 4000, method=method, seed=1)]
     for stretch in (drawn[:500], drawn[-500:]):
