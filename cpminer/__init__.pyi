@@ -1,6 +1,6 @@
 from ._limits import limits
 from .association import Rule, Rules, rules
-from .comparison import Comparison, compare
+from .comparison import Comparison, Experiment, compare
 from .errors import (
     BackendError,
     DataError,
@@ -44,6 +44,7 @@ __all__ = [
     "Estimate",
     "EventSequences",
     "Excludes",
+    "Experiment",
     "Free",
     "IncompleteError",
     "LimitError",

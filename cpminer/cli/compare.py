@@ -1,78 +1,173 @@
 """The `compare` command."""
 
-import json
+import os
+from collections import Counter
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import cpminer as cm
+from cpminer.cli.flags import Options, constraint_options
+from cpminer.cli.reading import reading_options
 from cpminer.cli.task import (
+    BAD_INPUT,
     DISAGREEMENT,
-    build_task,
+    KINDS,
+    TIMED_OUT,
+    build_tasks,
     finish,
     jobs_option,
     progress_option,
-    task_arguments,
     tell,
-    timeout_option,
 )
 from cpminer.cli.writing import output_option, plot_option, write_text
+from cpminer.writers import COMPARISON_FORMATS
 
 if TYPE_CHECKING:
-    from cpminer.comparison import Comparison
+    from cpminer.comparison import Difference, Experiment
 
-_FORMATS = ("table", "jsonl", "csv")
+_OF_EXPERIMENTS = ("repeats", "max_memory", "save", "mode", "method", "samples", "weight", "kappa", "tilt", "seed")
 
 
 @click.command()
-@task_arguments
+@click.argument("kind", type=click.Choice(KINDS))
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@constraint_options
+@reading_options
 @click.option(
     "--backends", "--backend", multiple=True, metavar="A,B", help="Whom to compare.  [default: native,sat,asp]"
 )
-@timeout_option
+@click.option("--repeats", type=click.IntRange(min=1), metavar="N", help="Make each run N times; tables give medians.")
+@click.option("--timeout", type=click.FloatRange(min=0), metavar="SECONDS", help="Stop a run then, and go on.")
+@click.option("--max-memory", type=float, metavar="MB", help="Stop a run that holds more, and go on.")
+@click.option("--save", metavar="FILE.jsonl", help="Add each row to FILE as it comes; skip the runs that it holds.")
+@click.option("--mode", metavar="mine|count|sample", help="What the back ends do.  [default: mine]")
+@click.option("--method", metavar="A,B", help="The samplers to compare, such as exact,hashing.  [default: auto]")
+@click.option("-n", "--samples", type=click.IntRange(min=1), metavar="N", help="How many to draw.  [default: 1000]")
+@click.option("--weight", metavar="NAME", help="What samples are drawn in proportion to.  [default: uniform]")
+@click.option("--kappa", type=float, help="As in `cpminer sample`.")
+@click.option("--tilt", type=float, help="As in `cpminer sample`.")
+@click.option("--seed", type=click.IntRange(min=0), metavar="N", help="That of the first repeat.  [default: 0]")
 @jobs_option
 @progress_option
 @output_option
-@click.option("--to", type=click.Choice(_FORMATS), help="The format.  [default: from FILE, else table]")
+@click.option("--to", type=click.Choice(COMPARISON_FORMATS), help="The format.  [default: from FILE, else table]")
+@click.option("--columns", metavar="A,B", help="The numbers in markdown or latex, such as seconds,peak_mb.")
 @plot_option
+@click.option("--plot-kind", type=click.Choice(["threshold", "solved", "times"]), help="Which picture to draw.")
 def compare(**options: Any) -> None:
-    """Solve a task on several back ends, and check that they agree. The timeout holds for each."""
-    from cpminer.writers.files import format_of
+    """Solve tasks on several back ends, time them, and check that they agree.
 
-    to = format_of(options["output"], options["to"])
-    if to not in _FORMATS:
-        raise click.UsageError(f"a comparison is written as table, jsonl or csv, not as {to}")
-    names = ",".join(options["backends"]).replace(" ", "") or "native,sat,asp"
-    settings = {"timeout": options["timeout"], "jobs": options["jobs"] or 1, "progress": options["progress"]}
-    comparison = cm.compare(build_task(options), names.split(","), **settings)
-    causes = {run.patterns.stopped_by for run in comparison.runs}
-    stopped_by = next((cause for cause in ("interrupt", "timeout") if cause in causes), None)
-    write_text(repr(comparison) if to == "table" else _spell_runs(comparison, to), options["output"], stopped_by)
+    Each FILE with each threshold in --min-support 10%,5%,2% is a task. Each run has a process of its own.
+    """
+    from cpminer.comparison.experiment import format_for
+    from cpminer.comparison.report import difference_lines
+
+    columns = _listed(options["columns"])
+    to = format_for(options["output"], options["to"], columns)
+    _check_places(options)
+    tasks = _tasks(options)
+    backends = _listed(",".join(options["backends"])) or ["native", "sat", "asp"]
+    given = {name: options[name] for name in _OF_EXPERIMENTS if options[name] is not None}
+    # The plain form, one task mined once, lists differences and treats a refusal as bad input.
+    is_plain = len(tasks) == 1 and not given
+    if options["mode"] == "sample":
+        given["label"] = options["label"]
+    running = {"timeout": options["timeout"], "jobs": options["jobs"] or 1}
+    experiment = cm.compare(tasks, backends, progress=options["progress"], **running, **given)
+    rows = experiment.rows
+    if is_plain and (refusals := [row["error"] for row in rows if row["status"] == "error"]):
+        raise cm.MiningError(refusals[0])
+    differences: tuple[Difference, ...] = ()
+    if is_plain and experiment.disagreements:
+        finished = [backend for backend, row in zip(backends, rows, strict=True) if row["complete"]]
+        differences = _differences(next(iter(tasks.values())), finished, running)
+    try:
+        text = "\n".join([experiment._spell(to, columns), *(difference_lines(differences) if to == "table" else [])])
+    except cm.TaskError:  # only the runs can tell that a column is misspelt, and they must not be lost to it
+        tell(f"\n{experiment!r}")
+        raise
+    write_text(text, options["output"], _cut_short_by(experiment, is_plain))
     if options["plot"]:
-        comparison.plot(path=options["plot"])
-    if comparison.differences:
-        if to != "table" or options["output"]:
-            tell(f"the back ends differ on {len(comparison.differences):,} patterns")
+        experiment.plot(options["plot_kind"], options["plot"])
+    is_told = to == "table" and options["output"] in (None, "-")
+    if differences and not is_told:
+        tell(f"the back ends differ on {len(differences):,} patterns")
+    _finish(experiment, is_told, options["save"])
+
+
+def _listed(text: str | None) -> list[str]:
+    return text.replace(" ", "").split(",") if text else []
+
+
+def _check_places(options: Options) -> None:
+    if options["plot_kind"] and not options["plot"]:
+        raise click.UsageError("--plot-kind does nothing without --plot")
+    places = [Path(options[name]).expanduser().resolve() for name in ("save", "output") if options[name]]
+    if len(set(places)) < len(places):
+        raise click.UsageError("--output would replace the runs in --save; name another file, or leave it out")
+
+
+def _tasks(options: dict[str, Any]) -> dict[tuple[str, ...], Any]:
+    """By the file's name and the threshold."""
+    files = options["files"]
+    thresholds = [None] if options["min_support"] is None else list(map(str.strip, options["min_support"].split(",")))
+    for names, what in ((thresholds, "--min-support"), (list(map(os.path.abspath, files)), "the list of files")):
+        [(name, times)] = Counter(names).most_common(1)
+        if times > 1:
+            raise click.UsageError(f"{what} has {name} more than once; to repeat runs, use --repeats")
+    return {
+        (name,) if threshold is None else (name, threshold): task
+        for name, file in zip(_short_names(files), files, strict=True)
+        for threshold, task in zip(thresholds, build_tasks(options, file, thresholds), strict=True)
+    }
+
+
+def _short_names(files: tuple[str, ...]) -> list[str]:
+    """Each file's name, after as many of its folders as tell it from the others."""
+    paths = [Path(file).absolute().parts for file in files]
+
+    def short(path: tuple[str, ...]) -> str:
+        endings = (path[-length:] for length in range(1, len(path) + 1))
+        own = (ending for ending in endings if sum(other[-len(ending) :] == ending for other in paths) == 1)
+        return Path(*next(own, path)).as_posix()
+
+    return list(map(short, paths))
+
+
+def _differences(task: Any, backends: list[str], running: dict[str, Any]) -> tuple["Difference", ...]:
+    """Digests say only that results differ. To say where, they are mined again and held."""
+    try:
+        return cm.compare(task, backends, timeout=running["timeout"], jobs=running["jobs"]).differences
+    except (cm.MiningError, MemoryError) as error:
+        tell(f"the patterns that differ cannot be listed: {error or 'out of memory'}")
+        return ()
+
+
+def _cut_short_by(experiment: "Experiment", is_plain: bool) -> str | None:
+    """What keeps the output from replacing a file. In an experiment, some runs may well time out."""
+    statuses = {row["status"] for row in experiment.rows}
+    if "interrupt" in statuses:
+        return "interrupt"
+    return "timeout" if "done" not in statuses or (is_plain and not experiment.complete) else None
+
+
+def _finish(experiment: "Experiment", is_told: bool, save: str | None) -> None:
+    """End with the status of the gravest thing that happened."""
+    from cpminer.comparison.report import disagreement_line, unfinished_lines
+
+    summary, statuses = experiment._summary, {row["status"] for row in experiment.rows}
+    if not is_told:
+        for line in unfinished_lines(summary) if statuses - {"done", "timeout", "interrupt"} else []:
+            tell(line)
+        for task in experiment.disagreements:
+            tell(disagreement_line(task, summary[task]))
+    if "interrupt" in statuses and save:
+        tell(f"the finished runs are in {save}; the same command goes on from there")
+    if experiment.disagreements:
         raise click.exceptions.Exit(DISAGREEMENT)
-    finish(stopped_by)
-
-
-def _spell_runs(comparison: "Comparison", to: str) -> str:
-    """A JSON line or a CSV row for each back end."""
-    rows = [
-        {
-            "backend": run.backend,
-            "patterns": len(run.patterns),
-            "complete": run.patterns.complete,
-            "agree": comparison.agree,
-            "encode_seconds": round(run.encode_seconds, 6),
-            "solve_seconds": round(run.solve_seconds, 6),
-            **run.size,
-        }
-        for run in comparison.runs
-    ]
-    if to == "jsonl":
-        return "\n".join(map(json.dumps, rows))
-    columns = list(dict.fromkeys(name for row in rows for name in row))
-    lines = [",".join(str(row.get(name, "")) for name in columns) for row in rows]
-    return "\n".join([",".join(columns), *lines])
+    if "interrupt" not in statuses and statuses - {"done", "timeout"}:
+        tell("some runs failed; the result is incomplete")
+        raise click.exceptions.Exit(BAD_INPUT if "error" in statuses else TIMED_OUT)
+    finish(next((cause for cause in ("interrupt", "timeout") if cause in statuses), None))

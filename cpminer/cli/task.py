@@ -1,6 +1,7 @@
 """What the commands share: stating a task, running it, and ending with the right status."""
 
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 import click
@@ -38,15 +39,23 @@ def running_options(command: Any) -> Any:
 
 
 def build_task(options: dict[str, Any]) -> Any:
-    """The task that the arguments state. The flags are checked before the data is read."""
+    """The task that the arguments state."""
+    return build_tasks(options, options["file"], [options["min_support"]])[0]
+
+
+def build_tasks(options: dict[str, Any], file: str, thresholds: Sequence[str | None]) -> list[Any]:
+    """The task on a file at each minimum support. The flags are checked before the data is read."""
     if options["against"] is not None and options["label"] is None:
         options["label"] = "pos"
-    on_patterns, on_sets, k = constraints_of(options)
-    data = read_dataset(options["kind"], options["file"], options)
+    stated = [constraints_of(options | {"min_support": threshold}) for threshold in thresholds]
+    data = read_dataset(options["kind"], file, options)
     if options["against"] is not None:
         data = data.against(read_dataset(options["kind"], options["against"], options))
-    task = cm.Task(data, *on_patterns)
-    return task if k is None else cm.PatternSets(task, k, *on_sets)
+    tasks = []
+    for on_patterns, on_sets, k in stated:
+        task = cm.Task(data, *on_patterns)
+        tasks.append(task if k is None else cm.PatternSets(task, k, *on_sets))
+    return tasks
 
 
 def run_arguments(options: Options) -> dict[str, Any]:

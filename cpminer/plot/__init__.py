@@ -9,14 +9,9 @@ from cpminer.association import Rules
 from cpminer.errors import DataError, TaskError, import_extra
 from cpminer.model.matching import SetMatcher
 from cpminer.plot.canvas import Figure
-from cpminer.plot.charts import (
-    comparison_times,
-    confidence_against_support,
-    overview,
-    support_against_size,
-    top_patterns,
-)
+from cpminer.plot.charts import confidence_against_support, overview, support_against_size, top_patterns
 from cpminer.plot.matrix import tilings
+from cpminer.plot.times import comparison_times, experiment_kinds, solved_against_time, time_against_threshold
 from cpminer.results import Patterns
 from cpminer.writers.atomic import check_writable, replacing
 from cpminer.writers.text import printable
@@ -27,8 +22,10 @@ __all__ = [
     "draw",
     "overview",
     "save",
+    "solved_against_time",
     "support_against_size",
     "tilings",
+    "time_against_threshold",
     "top_patterns",
 ]
 
@@ -38,7 +35,8 @@ _SUFFIXES = (".png", ".svg", ".pdf")
 def draw(result: Any, kind: str | None = None) -> Figure:
     """A picture of patterns ("overview", "top", "sizes", "tilings"), rules ("rules") or a comparison ("times").
 
-    By default sets of itemsets are drawn as tilings, and other patterns as an overview.
+    An experiment also has "threshold" and "solved". By default sets of itemsets are drawn as tilings, and other
+    patterns as an overview.
     """
     kinds = _kinds_for(result)
     if kind is not None and kind not in kinds:
@@ -77,6 +75,8 @@ def _kinds_for(result: Any) -> dict[str, Callable[[Any], Figure]]:
         return {**tiled, **charts} if isinstance(result._matcher, SetMatcher) else {**charts, **tiled}
     if isinstance(result, Rules):
         return {"rules": confidence_against_support}
+    if hasattr(result, "disagreements"):
+        return experiment_kinds(result)
     if hasattr(result, "runs"):
         return {"times": comparison_times}
     raise TaskError(f"cannot plot a {type(result).__name__}; plots show patterns, samples, rules and comparisons")

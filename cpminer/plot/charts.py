@@ -1,4 +1,4 @@
-"""Charts of patterns, rules and comparisons."""
+"""Charts of patterns and rules."""
 
 from textwrap import fill
 from typing import TYPE_CHECKING, Any
@@ -141,26 +141,3 @@ def confidence_against_support(rules: "Rules") -> Figure:
     else:
         say_empty(axes, "no rules")
     return _titled(figure, rules)
-
-
-def comparison_times(comparison: Any) -> Figure:
-    """The seconds that each back end of `cm.compare` spent on encoding and on solving."""
-    runs = list(comparison.runs)
-    figure = new_figure(7.5, 1.6 + 0.45 * len(runs))
-    axes = figure.subplots()
-    dress(axes, "Time by back end", "seconds")
-    rows = range(len(runs))
-    encoding = [run.encode_seconds for run in runs]
-    axes.barh(rows, encoding, 0.65, color=COLOURS[1], label="encoding")
-    bars = axes.barh(rows, [run.solve_seconds for run in runs], 0.65, encoding, color=COLOURS[0], label="solving")
-    notes = [
-        f"{run.encode_seconds + run.solve_seconds:.3g} s, {counted(len(run.patterns), 'pattern')}"
-        + run.patterns._shortfall().replace(" ", "\n", 1)
-        for run in runs
-    ]
-    axes.bar_label(bars, notes, padding=4, fontsize=9)
-    axes.set_yticks(rows, [printable(run.backend) for run in runs], **AS_TEXT)
-    axes.invert_yaxis()
-    axes.set_xlim(0, 1.45 * max((run.encode_seconds + run.solve_seconds for run in runs), default=0) or 1)
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
-    return figure

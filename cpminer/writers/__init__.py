@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from cpminer.writers.files import write_blocks
 
-__all__ = ["FORMATS", "write_blocks"]
+__all__ = ["COMPARISON_FORMATS", "FORMATS", "write_blocks"]
 
 FORMATS = ("table", "jsonl", "csv", "spmf", "parquet")
+COMPARISON_FORMATS = ("table", "jsonl", "csv", "markdown", "latex")
 
 
 def __getattr__(name: str) -> Any:

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from cpminer.model.pattern import Pattern
 
 STOP_CAUSES = {"limit": "stopped at the limit", "timeout": "timed out", "interrupt": "interrupted"}
+UNFINISHED = STOP_CAUSES | {"memory": "out of memory", "crash": "crashed", "error": "refused"}  # runs of an experiment
 
 # Controls, line separators, bidirectional marks, invisible spaces, lone surrogates and non-characters.
 _UNSAFE = re.compile(

@@ -1,29 +1,25 @@
-"""Runs one task on several back ends, and checks that they agree."""
+"""Mines one task on several back ends in this process, and lists the patterns on which they differ."""
 
 import time
 from collections import defaultdict
-from collections.abc import Generator, Iterable
-from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from cpminer.backends.interface import Control, Part
-from cpminer.backends.registry import BUILT_IN
-from cpminer.errors import TaskError
+from cpminer.comparison.memory import Gauge
+from cpminer.comparison.report import agreement_line, difference_lines, lines_of, unfinished_lines
+from cpminer.comparison.rows import Row, new_row, sizes_of
+from cpminer.comparison.summary import summarise
+from cpminer.comparison.warming import FirstStep
 from cpminer.mining import mine
 from cpminer.model.block import Block
 from cpminer.model.matching import SetMatcher
 from cpminer.model.task import PatternSets, Task
 from cpminer.results import Patterns
-from cpminer.solving.jobs import Job
 from cpminer.solving.progress import ProgressOption
 from cpminer.solving.run import Run
 from cpminer.writers.tabular import Plottable
-from cpminer.writers.text import printable
-
-_DIFFERENCES_SHOWN = 20
 
 
 @dataclass(frozen=True)
@@ -35,6 +31,18 @@ class BackendRun:
     encode_seconds: float
     solve_seconds: float
     size: dict[str, int]  # the back end's own counts: variables and clauses, atoms and rules, or nodes
+    solver_seconds: float | None = None  # the part of `solve_seconds` inside the solver's own calls
+    peak_mb: float | None = None  # of this whole process while the back end ran
+
+    @property
+    def seconds(self) -> float:
+        """The whole time."""
+        return self.encode_seconds + self.solve_seconds
+
+    def _row(self, number: int) -> Row:
+        times: Row = {name: getattr(self, name) for name in ("seconds", "encode_seconds", "solver_seconds")}
+        status, names = self.patterns.stopped_by or "done", {"task": "", "contestant": number}
+        return new_row(self.backend, len(self.patterns), status, times | self.size, self.peak_mb, names)
 
 
 class Difference(NamedTuple):
@@ -62,55 +70,15 @@ class Comparison(Plottable):
         return self.complete and not self.differences
 
     def __repr__(self) -> str:
-        rows = [("back end", "patterns", "encode s", "solve s", "size")]
-        for run in self.runs:
-            found = f"{len(run.patterns):,}" + ("" if run.patterns.complete else " (unfinished)")
-            size = ", ".join(f"{count:,} {name.replace('_', ' ')}" for name, count in run.size.items())
-            rows.append((run.backend, found, f"{run.encode_seconds:.3f}", f"{run.solve_seconds:.3f}", size))
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = [
-            "  ".join([name.ljust(widths[0]), *map(str.rjust, numbers, widths[1:]), size]).rstrip()
-            for name, *numbers, size in rows
-        ]
-        return "\n".join([*lines, "", *self._verdict()])
-
-    def _verdict(self) -> list[str]:
-        if self.agree:
-            return [f"The back ends agree on all {len(self.runs[0].patterns):,} patterns and their supports."]
-        unfinished = ", ".join(run.backend for run in self.runs if not run.patterns.complete)
-        lines = [f"Unfinished, and so not compared: {unfinished}."] if unfinished else []
-        if self.differences:
-            lines.append(f"The back ends differ on {len(self.differences):,} patterns:")
-        for symbols, supports in self.differences[:_DIFFERENCES_SHOWN]:
-            told = (f"{name} {' and '.join(map(str, found)) or 'absent'}" for name, found in supports.items())
-            lines.append(f"  {printable(repr(symbols))}: {', '.join(told)}")
-        return lines + ["  ..."] * (len(self.differences) > _DIFFERENCES_SHOWN)
+        summary = summarise(run._row(number) for number, run in enumerate(self.runs))
+        verdict = [agreement_line(summary)] if self.agree else unfinished_lines(summary)
+        return "\n".join([*lines_of(summary), "", *verdict, *difference_lines(self.differences)])
 
 
-class _WarmUp(Job):
-    """Takes the first step of a search, so that importing and compiling are not timed."""
-
-    def run(self, part: Part, control: Control) -> Generator[Any, None, None]:
-        with closing(self.plan.search.solve(part, control)) as found:
-            next(found, None)
-        yield None
-
-
-def compare(
-    task: Task | PatternSets,
-    backends: Iterable[str] = tuple(BUILT_IN),
-    *,
-    timeout: float | None = None,
-    jobs: int | None = 1,
-    progress: ProgressOption = None,
+def compare_here(
+    task: Task | PatternSets, names: list[str], timeout: float | None, jobs: int | None, progress: ProgressOption
 ) -> Comparison:
-    """Mine a task with each back end in turn, and compare whole solution sets with their supports.
-
-    `timeout` holds for each. One job is the default, since several add up their encoding times.
-    """
-    names = backends.split(",") if isinstance(backends, str) else list(backends)
-    if not names:
-        raise TaskError("compare needs at least one back end")
+    """Mine with each back end in turn, and compare whole solution sets with their supports."""
     for name in names:  # refuse a wrong name before any time is spent
         Run(task, name, timeout, jobs)
     runs: list[BackendRun] = []
@@ -125,14 +93,16 @@ def _timed(
 ) -> BackendRun:
     started = time.monotonic()
     with Run(task, backend, timeout, 1, False).interruptible() as warm_up:
-        list(warm_up.execute(_WarmUp(warm_up.plan(warm_up.problem))))
+        list(warm_up.execute(FirstStep(warm_up.plan(warm_up.problem))))
     left = 0 if warm_up.stopped_by else timeout and max(0, timeout - (time.monotonic() - started))
-    patterns = mine(task, backend, timeout=left, jobs=jobs, progress=progress)
+    with (gauge := Gauge(with_children=jobs != 1)).watching():
+        patterns = mine(task, backend, timeout=left, jobs=jobs, progress=progress)
     patterns.stopped_by = warm_up.stopped_by or patterns.stopped_by
-    counts = dict(patterns.statistics)
-    seconds, encoding = counts.pop("seconds"), counts.pop("encode_seconds")
-    size = {name: int(count) for name, count in counts.items() if count}
-    return BackendRun(patterns.backend, patterns, encoding, max(0.0, seconds - encoding), size)
+    counts = patterns.statistics
+    encoding, solver = counts["encode_seconds"], counts.get("solver_seconds")
+    size = {name: count for name, count in sizes_of(counts).items() if count}
+    solving = max(0.0, counts["seconds"] - encoding)
+    return BackendRun(patterns.backend, patterns, encoding, solving, size, solver, gauge.peak_mb)
 
 
 def _differences(runs: list[BackendRun]) -> tuple[Difference, ...]:

@@ -1,10 +1,12 @@
+import pickle
 from dataclasses import replace
 
 import pytest
 
 import cpminer as cm
-from cpminer.cli.main import run
+from cpminer.comparison import BackendRun
 from cpminer.model.block import Block
+from cpminer.solving.run import Run
 from tests.support.plain_backend import PlainSearch
 
 TASK = cm.Task(cm.Transactions(["ab", "ab", "b"]))
@@ -44,15 +46,28 @@ def test_a_difference_is_listed(change, supports, plain, monkeypatch):
     assert [(symbols, list(found.values())) for symbols, found in comparison.differences] == [(("b",), [[3], supports])]
 
 
-def test_the_command_exits_with_1_on_a_difference(plain, monkeypatch, tmp_path, capsys):
-    sabotage(monkeypatch, lambda block: block.take(block.supports != 3))
-    (tmp_path / "b.txt").write_text("a b\na b\nb\n")
-    assert run(["compare", "itemsets", str(tmp_path / "b.txt"), "--backends", "asp,plain"]) == 1
-    assert "plain:levelwise absent" in capsys.readouterr().out
-
-
 def test_a_timeout_never_counts_as_agreement():
     comparison = cm.compare(TASK, timeout=0)
     assert not comparison.agree
     assert "(unfinished)" in repr(comparison)
     assert "agree" not in repr(comparison)
+
+
+def test_times_are_not_sizes(monkeypatch):
+    statistics = {"seconds": 3.0, "encode_seconds": 1.0, "solver_seconds": 1.5, "other_seconds": 1.0, "conflicts": 7}
+    monkeypatch.setattr(Run, "statistics", statistics)
+    comparison = cm.compare(TASK, ["plain"])
+    [run] = comparison.runs
+    assert (run.seconds, run.solve_seconds, run.solver_seconds, run.size) == (3, 2, 1.5, {"conflicts": 7})
+    assert run.peak_mb > 10
+    assert repr(comparison).splitlines()[1].split()[2:6] == ["1.000", "2.000", "1.500", "3.000"]
+
+
+def test_a_pickle_without_the_later_fields_loads():
+    comparison = cm.compare(TASK, ["plain", "plain"])
+    for run in comparison.runs:
+        del run.__dict__["solver_seconds"], run.__dict__["peak_mb"]
+    old = pickle.dumps(comparison, 0).replace(b"cpminer.comparison.single", b"cpminer.comparison")
+    loaded = pickle.loads(old)
+    assert (type(loaded.runs[0]), loaded.runs[0].peak_mb, loaded.agree) == (BackendRun, None, True)
+    assert repr(loaded).count("plain:levelwise") == 2

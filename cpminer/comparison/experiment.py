@@ -1,0 +1,123 @@
+"""The result of comparing back ends on several tasks, or several times."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from cpminer.comparison.report import agreement_line, disagreement_line, lines_of, unfinished_lines
+from cpminer.comparison.rows import Row, long_numbers
+from cpminer.comparison.summary import disagree, summarise
+from cpminer.comparison.tables import Table
+from cpminer.errors import TaskError, import_extra
+from cpminer.writers import COMPARISON_FORMATS
+from cpminer.writers.files import Destination, format_of, opened
+from cpminer.writers.tabular import Plottable
+
+_PRINTED = {".md": "markdown", ".tex": "latex"}
+
+
+class Experiment(Plottable):
+    """A row for each run. It holds no patterns."""
+
+    def __init__(self, rows: Iterable[Row]) -> None:
+        self.rows = tuple(dict(row) for row in rows)
+        """Dictionaries, in the order of the runs."""
+        self._summary = summarise(self.rows)
+        disagreements = []
+        for task, contestants in self._summary.items():
+            runs = [row for repeats in contestants.values() for row in repeats.rows]
+            if differ := disagree(runs):
+                disagreements.append(task)
+            agree = not differ and all(row["complete"] and row.get("strays", 0) is not None for row in runs)
+            for row in runs:
+                row["agree"] = agree
+        self.disagreements = tuple(disagreements)
+        """The names of the tasks on which finished runs differ."""
+
+    @property
+    def complete(self) -> bool:
+        """Whether every run finished."""
+        return all(row["complete"] for row in self.rows)
+
+    @property
+    def agree(self) -> bool:
+        """Whether every run finished, and was checked, and those of each task have the same answer."""
+        return all(row["agree"] for row in self.rows)
+
+    def to_pandas(self) -> Any:
+        """A pandas frame of the rows."""
+        return import_extra("pandas", "pandas").DataFrame(self._columns())
+
+    def to_polars(self) -> Any:
+        """A Polars frame of the rows."""
+        return import_extra("polars", "polars").DataFrame(self._columns())
+
+    def to_markdown(self, columns: Sequence[str] = ()) -> str:
+        """A table of each contestant's medians on each task. `columns` are keys of the rows."""
+        return Table(self._summary, columns).markdown()
+
+    def to_latex(self, columns: Sequence[str] = ()) -> str:
+        """As `to_markdown`, as a `tabular` for the booktabs package."""
+        return Table(self._summary, columns).latex()
+
+    def write(self, path: Destination, to: str | None = None, columns: Sequence[str] = ()) -> None:
+        """Write to a file, or to standard output ("-"), as "table", "jsonl", "csv", "markdown" or "latex".
+
+        By default the suffix picks the format. `columns` is for the last two.
+        """
+        text = self._spell(format_for(path, to, columns), columns)
+        with opened(path) as file:
+            file.write(f"{text}\n".encode(errors="backslashreplace"))
+
+    def _spell(self, to: str, columns: Sequence[str]) -> str:
+        if to == "table":
+            return repr(self)
+        if to in _PRINTED.values():
+            return self.to_markdown(columns) if to == "markdown" else self.to_latex(columns)
+        with long_numbers():
+            if to == "jsonl":
+                return "\n".join(map(json.dumps, self.rows))
+            text = io.StringIO()
+            writer = csv.DictWriter(text, self._names(), lineterminator="\n")
+            writer.writeheader()
+            writer.writerows(self.rows)
+            return text.getvalue().removesuffix("\n")
+
+    def _names(self) -> list[str]:
+        """The keys of all rows, with the counts of every back end side by side."""
+        before = [name for row in self.rows for name in list(row)[: list(row).index("task")]]
+        return list(dict.fromkeys([*before, *(name for row in self.rows for name in row)]))
+
+    def _columns(self) -> dict[str, list[Any]]:
+        columns: dict[str, list[Any]] = {name: [row.get(name) for row in self.rows] for name in self._names()}
+        if max(columns["patterns"]) >= 2**63:  # no column of numbers holds such a count exactly
+            with long_numbers():
+                columns["patterns"] = list(map(str, columns["patterns"]))
+        return columns
+
+    def __repr__(self) -> str:
+        summary = self._summary
+        verdict = [agreement_line(summary)] if self.agree else unfinished_lines(summary)
+        verdict += [disagreement_line(task, summary[task]) for task in self.disagreements]
+        if repeats := max(row["repeat"] for row in self.rows):
+            verdict.insert(0, f"Each number is the median of {repeats + 1} runs.")
+        return "\n".join([*lines_of(summary), "", *verdict]).rstrip()
+
+
+def format_for(path: Destination, to: str | None, columns: Sequence[str] = ()) -> str:
+    """The format that is asked for, or else the one that the file's suffix names, or else the table."""
+    if to is None:
+        to = _PRINTED.get(Path(str(path).lower().removesuffix(".gz")).suffix)
+    if to is None:
+        try:
+            to = format_of(path, None)
+        except TaskError:
+            to = Path(str(path)).suffix
+    if to not in COMPARISON_FORMATS:
+        raise TaskError(f"a comparison is written as {', '.join(COMPARISON_FORMATS)}, not as {to}")
+    if columns and to not in _PRINTED.values():
+        raise TaskError(f"columns are chosen only for markdown and latex, not for {to}")
+    return to
