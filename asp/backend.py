@@ -4,15 +4,16 @@ from typing import ClassVar, TextIO
 
 import numpy as np
 
+from asp.program import LARGEST_INTEGER
 from cpminer.backends.interface import Backend, Search
 from cpminer.backends.pieces.encodable import is_encodable
+from cpminer.backends.pieces.whole import WHOLE, with_whole, without_whole
 from cpminer.errors import BackendError
 from cpminer.model.arrays import distinct
 from cpminer.model.code import Cells
-from cpminer.model.conditions import ClassRatio, Closure, Condition, CustomRules, Formula, SymbolSum
+from cpminer.model.conditions import ClassRatio, Closure, Condition, CustomRules, Formula, Reified, SymbolSum
+from cpminer.model.embedding import Embedding
 from cpminer.model.problem import Problem
-
-_LARGEST_INTEGER = 2**31 - 1
 
 
 class AspBackend(Backend):
@@ -22,24 +23,34 @@ class AspBackend(Backend):
         "skip-gaps": "sequences: embeddings jump from one matched position to the next",
         "choice": "sequences: choice rules pick the embeddings, and models are projected on the pattern",
         "itemsets": "itemsets: choice rules pick the items",
+        WHOLE: "one program for the whole task, unsplit; it can follow a variant, as in skip-gaps:whole",
     }
 
     def choose(self, problem: Problem, variant: str | None, hashing: bool) -> str:
-        if variant is not None and variant not in self.variants:
+        rest, is_whole = without_whole(variant)
+        if rest is not None and (rest not in self.variants or rest == WHOLE):
             raise BackendError(f"unknown variant asp:{variant}; the variants are {', '.join(self.variants)}")
         if problem.kind in ("itemsets", "sets"):
-            return problem.kind
-        if variant == "itemsets":
+            return with_whole(problem.kind, is_whole)
+        if rest == "itemsets":
             raise BackendError(f"asp:itemsets does not mine {problem.kind}; plain asp picks a variant that does")
-        return variant or "fill-gaps"
+        return with_whole(rest or "fill-gaps", is_whole)
 
     def encodes(self, problem: Problem, variant: str, condition: Condition) -> bool:
         if isinstance(condition, CustomRules):
             return True
-        return is_encodable(problem, condition) and _largest_sum(problem, condition) <= _LARGEST_INTEGER
+        return is_encodable(problem, condition) and _largest_sum(problem, condition) <= LARGEST_INTEGER
 
     def encodes_embedding(self, problem: Problem, variant: str) -> bool:
         return problem.kind == "sets" or not problem.embedding.predicates
+
+    def stated_embedding(self, problem: Problem) -> Embedding | None:
+        if not any("no_step" in custom.text for custom in problem.all(CustomRules)):
+            return None
+        from asp.rules import UserRules
+
+        steps = UserRules(problem).steps
+        return None if steps is None else Embedding(step_rules=(steps,))
 
     def prepare(self, problem: Problem, variant: str) -> Search:
         from asp.search import AspSearch
@@ -60,6 +71,8 @@ def _largest_sum(problem: Problem, condition: Condition) -> int:
             return max(ratio.numerator, ratio.denominator) * records
         case Closure(share=share):
             return 2 * share.denominator * records
+        case Reified(weights=weights, bound=bound):
+            return 2 * sum(np.abs(weights).tolist()) + abs(bound)
         case SymbolSum(weights=weights, bound=bound):
             if problem.kind == "itemsets":
                 return 2 * sum(np.abs(weights).tolist()) + abs(bound)

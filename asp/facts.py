@@ -1,17 +1,17 @@
 """Turns a piece into a program. Each encoding's header says what its facts mean."""
 
 from collections.abc import Callable
-from itertools import pairwise
 from typing import Any
 
 from asp.formulas import add_formulas
 from asp.program import Program
+from asp.sequences import add_pairs, add_sequences
 from cpminer.backends.pieces.itemsets import ItemsetPiece
 from cpminer.backends.pieces.piece import Piece
-from cpminer.backends.pieces.sequences import SequencePiece
+from cpminer.backends.pieces.reified import implications
+from cpminer.backends.pieces.sequences import PairPiece, SequencePiece
 from cpminer.backends.pieces.sets import SetPiece
-from cpminer.backends.pieces.splitter import check_size
-from cpminer.model.conditions import Closure, Connectivity, Freeness, Maximality, NeighbourClosure
+from cpminer.model.conditions import Closure, Connectivity, Freeness, Maximality, NeighbourClosure, Reified
 
 
 def program_of(piece: Piece, variant: str) -> Program:
@@ -81,39 +81,12 @@ def _neighbour_closure(program: Program, piece: ItemsetPiece, closure: Neighbour
         program.facts_of("neighbour", item, closure.neighbours[item])
 
 
-def _add_sequences(program: Program, piece: SequencePiece, variant: str) -> None:
-    program.use("sequences", *(("fill-gaps", "choice") if variant == "choice" else (variant,)))
-    if variant != "fill-gaps":  # a rule for each pair of spots
-        check_size(4 * piece.depth * sum(spot.stop - spot.start for row in piece.rows for spot in row))
-    program.fact("slots", piece.depth)
-    for slot, tokens in enumerate(piece.slots, 1):
-        program.facts_of("token", slot, tokens)
-    if piece.own:
-        program.fact("may_be_empty")
-    if piece.has_open_models:
-        program.fact("may_be_open")
-    if piece.problem.kind == "events":
-        program.use("events")
-        symbols = sorted({max(token, ~token) for token in (*piece.choices, *piece.later)})
-        program.facts("successor", [f"{symbol},{successor}" for symbol, successor in pairwise(symbols)])
-    _add_spots(program, piece)
-
-
-def _add_spots(program: Program, piece: SequencePiece) -> None:
-    symbols, windows, too_far, joins = [], [], [], []
-    base = 0
-    for number, row in enumerate(piece.rows):
-        for index, spot in enumerate(row, base):
-            symbols += [f"{number},{index},{symbol}" for symbol in spot.symbols]
-            if spot.start < spot.stop:
-                windows.append(f"{index},{base + spot.start},{base + spot.stop - 1}")
-            if not spot.follows:
-                too_far.append(index)
-            if spot.joins:
-                joins.append(index)
-        base += len(row)
-    for name, arguments in (("spot", symbols), ("window", windows), ("too_far", too_far), ("joins", joins)):
-        program.facts(name, arguments)
+def _reified(program: Program, piece: ItemsetPiece, rule: Reified, number: int) -> None:
+    program.use("reified")
+    x_kind, y_kind = ("item", "row") if rule.over_items else ("row", "item")
+    for index, (x, weights) in enumerate(implications(piece, rule)):
+        program.fact("implication", name := f"({number},{index})", f"{x_kind}({x})", int(rule.member), rule.bound)
+        program.facts("term", [f"{name},{y_kind}({y}),{weight}" for y, weight in weights.items() if weight])
 
 
 def _add_sets(program: Program, piece: SetPiece, variant: str) -> None:
@@ -128,13 +101,15 @@ def _add_sets(program: Program, piece: SetPiece, variant: str) -> None:
 
 _KINDS: dict[type, Callable[[Program, Any, str], None]] = {
     ItemsetPiece: _add_itemsets,
-    SequencePiece: _add_sequences,
+    SequencePiece: add_sequences,
+    PairPiece: add_pairs,
     SetPiece: _add_sets,
 }
 _ITEMSET_CONDITIONS: dict[type, Callable[[Program, ItemsetPiece, Any, int], None]] = {
     Closure: _closure,
     Maximality: _maximality,
     Freeness: _freeness,
+    Reified: _reified,
     Connectivity: _connectivity,
     NeighbourClosure: _neighbour_closure,
 }

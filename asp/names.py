@@ -1,9 +1,21 @@
-"""Users' symbols as ASP terms, and the facts of names.lp."""
+"""Users' symbols as ASP terms, and the facts about the pattern, its cover and the data that users' rules read."""
+
+from collections.abc import Collection
+from weakref import WeakKeyDictionary
+
+import numpy as np
 
 from asp.program import Program
+from asp.sequences import add_places
 from cpminer.backends.pieces.piece import Piece
-from cpminer.backends.pieces.spelling import spell_token
+from cpminer.backends.pieces.spelling import distinct_names, token_name
+from cpminer.model.arrays import rows_of
+from cpminer.model.data import Dataset
 
+DATA_PREDICATES = {("symbol", 1), ("item", 2), ("symbol_at", 3), ("label", 2)}
+
+_ALIAS = "alias({name},{number})"
+_symbol_terms: "WeakKeyDictionary[Dataset, list[str]]" = WeakKeyDictionary()
 _ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n"}
 
 
@@ -12,8 +24,12 @@ def term_of(symbol: object) -> str:
     if type(symbol) is int and abs(symbol) < 2**31:
         return str(symbol)
     if isinstance(symbol, tuple):
-        return f"({','.join(map(term_of, symbol))}{',' if len(symbol) == 1 else ''})"
+        return _tuple(list(map(term_of, symbol)))
     return f'"{"".join(map(_escape, str(symbol)))}"'
+
+
+def _tuple(terms: list[str]) -> str:
+    return f"({','.join(terms)}{',' if len(terms) == 1 else ''})"
 
 
 def _escape(character: str) -> str:
@@ -23,11 +39,47 @@ def _escape(character: str) -> str:
     return "\\" + character.encode("unicode_escape").decode()
 
 
+def symbol_terms(data: Dataset) -> list[str]:
+    """A term of its own for each symbol."""
+    if data not in _symbol_terms:
+        _symbol_terms[data] = distinct_names(data.vocabulary, term_of, _ALIAS)
+    return _symbol_terms[data]
+
+
 def add_names(program: Program, piece: Piece) -> None:
     """Derive the whole pattern, in the user's symbols."""
     program.use("names")
+    add_places(program, piece)
+    terms = symbol_terms(piece.problem.data)
     for token in dict.fromkeys([*piece.prefix, *piece.tokens]):
-        program.fact("name", token, term_of(spell_token(piece.problem, token)))
-    if piece.problem.kind in ("sequences", "events"):
-        program.fact("prefix_size", len(piece.prefix))
-        program.facts("prefix", [f"{place},{token}" for place, token in enumerate(piece.prefix, 1)])
+        program.fact("name", token, token_name(piece.problem, token, terms, _tuple))
+
+
+def add_cover(program: Program, piece: Piece, by_record: bool, in_all: bool) -> None:
+    """Derive the covered records, their number, or both."""
+    if by_record or in_all:
+        program.use("user-cover")
+    if by_record:
+        records = np.flatnonzero(piece.row_of_record >= 0)
+        program.table("record_in_row", records, piece.row_of_record[records])
+    if in_all:
+        program.fact("most_support", sum(piece.weights))
+        program.facts("support_bit", [1 << bit for bit in range(sum(piece.weights).bit_length())])
+
+
+def add_data(program: Program, data: Dataset, wanted: Collection[tuple[str, int]]) -> None:
+    """State those of `DATA_PREDICATES` that are wanted."""
+    if not DATA_PREDICATES.intersection(wanted):
+        return
+    terms, records = symbol_terms(data), rows_of(data.offsets)
+    spelled = list(map(terms.__getitem__, data.symbols.tolist()))
+    if ("symbol", 1) in wanted:
+        program.facts("user_symbol", terms)
+    if ("item", 2) in wanted:
+        program.facts("user_item", dict.fromkeys(map("{},{}".format, records.tolist(), spelled)))
+    if ("symbol_at", 3) in wanted and data.kind != "itemsets":
+        positions = rows_of(data.event_offsets) - data.record_events[records]
+        program.facts("user_symbol_at", map("{},{},{}".format, records.tolist(), positions.tolist(), spelled))
+    if ("label", 2) in wanted and data.labels is not None:
+        labels = distinct_names(data.class_names, term_of, _ALIAS)
+        program.facts("user_label", (f"{record},{labels[label]}" for record, label in enumerate(data.classes.tolist())))

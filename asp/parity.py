@@ -27,6 +27,6 @@ def parity_program(rows: Array, parities: Array) -> Program:
     program.use("parity")
     for number, (row, parity) in enumerate(zip(rows, parities.tolist(), strict=True)):
         bits = row.nonzero()[0].tolist()
-        program.facts("xor", [f"c,{number},{place},{bit}" for place, bit in enumerate(bits, 1)])
-        program.fact("parity", "c", number, len(bits), int(parity))
+        program.facts("xor", [f"_c,{number},{place},{bit}" for place, bit in enumerate(bits, 1)])
+        program.fact("parity", "_c", number, len(bits), int(parity))
     return program

@@ -3,6 +3,13 @@
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from cpminer.model.arrays import Array
+
+LARGEST_INTEGER = 2**31 - 1
 
 _HERE = Path(__file__).resolve().parent
 
@@ -14,12 +21,25 @@ def encoding_text(name: str) -> str:
     return ((packaged if packaged.is_dir() else _HERE.parent / "encodings") / f"{name}.lp").read_text("utf-8")
 
 
+class UserRule(NamedTuple):
+    """A statement of the user's, as plain clingo reads it, and with the calls that check its numbers."""
+
+    text: str
+    guarded: str
+
+
 class Program:
     """Facts are written as pools, `p(1,2;3,4).`, which clingo reads fastest."""
 
     def __init__(self) -> None:
         self.encodings: dict[str, None] = {}  # an ordered set
         self.lines: list[str] = []
+        self.rules: list[UserRule] = []
+
+    @property
+    def projects(self) -> bool:
+        """Whether a pattern may have several answer sets."""
+        return bool(self.rules) or not {"choice", "pairs"}.isdisjoint(self.encodings)
 
     def use(self, *names: str) -> None:
         """Include these encodings."""
@@ -34,11 +54,17 @@ class Program:
         if pool := ";".join(map(str, arguments)):
             self.lines.append(f"{name}({pool}).")
 
+    def table(self, name: str, *columns: Array) -> None:
+        """Add a fact for each row of these columns of integers."""
+        if rows := len(columns[0]):
+            pool = ";".join([",".join(["%d"] * len(columns))] * rows) % tuple(np.column_stack(columns).ravel().tolist())
+            self.lines.append(f"{name}({pool}).")
+
     def facts_of(self, name: str, key: object, values: Iterable[object]) -> None:
         """Add `name(key, value)` for each value."""
         if pool := ";".join(map(str, values)):
             self.lines.append(f"{name}({key},({pool})).")
 
     def text(self) -> str:
-        """The facts, and then the encodings."""
+        """The facts, and then the encodings. The user's rules are grounded after these."""
         return "\n".join([*self.lines, *map(encoding_text, self.encodings)])

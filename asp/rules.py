@@ -2,27 +2,48 @@
 
 import re
 import warnings
-from collections.abc import Callable
-from typing import Any, NoReturn
+from typing import NamedTuple, NoReturn
 
 import clingo
 from clingo import ast
 
-from asp.names import add_names, term_of
-from asp.program import Program
+from asp.guards import guarded
+from asp.names import DATA_PREDICATES, add_cover, add_data, add_names, symbol_terms
+from asp.parsing import check_safety, parse, refuse
+from asp.program import Program, UserRule
+from asp.steps import StepRules
 from cpminer.backends.pieces.piece import Piece
-from cpminer.errors import MiningWarning, TaskError
+from cpminer.errors import MiningWarning
 from cpminer.model.conditions import CustomRules
 from cpminer.model.lookup import warn_of_absent
 from cpminer.model.problem import Problem
 
 Signature = tuple[str, int]
 
-_GIVEN = {("has", 1), ("at", 2), ("size", 1), ("symbol", 1)}
-_IGNORED = (ast.ASTType.Comment, ast.ASTType.Defined, ast.ASTType.ShowSignature, ast.ASTType.ShowTerm)
-# Clingo runs or opens these directives, and a message that quotes half a character kills the process.
-_HAZARD = re.compile(r"#(?=script|include)|[^\x01-\x7f]")
-_PLACE = re.compile(r"<\w+>:(\d+):(\d+)[-:\d]*: (?:error|info|note): ")
+_RESERVED = {("has", 1), ("at", 2), ("size", 1), ("symbol", 1)}
+_COVER = {("covered", 1), ("support", 1)}
+_OF_THE_PATTERN = _COVER | _RESERVED - {("symbol", 1)}
+_NAMING_SYMBOLS = {("has", 1), ("at", 2), ("symbol", 1)}
+_NO_STEP = ("no_step", 3)
+
+
+class _Statement(NamedTuple):
+    """A renamed statement, and the predicates that it derives and reads."""
+
+    node: ast.AST
+    custom: CustomRules
+    derived: set[Signature]
+    read: set[Signature]
+
+    def refuse(self, cause: str) -> NoReturn:
+        refuse(self.custom, self.node.location.begin.line, cause)
+
+    def spelled(self, large_numbers: bool) -> UserRule:
+        node, place = self.node, self.node.location
+        if node.ast_type == ast.ASTType.Rule:
+            not_open = ast.Literal(place, ast.Sign.Negation, ast.SymbolicAtom(ast.Function(place, "open", [], 0)))
+            node = node.update(body=[*node.body, not_open])
+        return UserRule(str(node), guarded(node, f"{self.custom.source}, line {place.begin.line}", large_numbers))
 
 
 class UserRules:
@@ -30,61 +51,100 @@ class UserRules:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._read: set[Signature] = set()
-        self._derived: set[Signature] = set()
         self._symbols: list[clingo.Symbol] = []
-        self._statements: list[ast.AST] = []
-        self.lines = [line for custom in problem.all(CustomRules) for line in self._translate(custom)]
-        self._warn_of_slips()
+        self._statements: list[_Statement] = []
+        parsed: list[ast.AST] = []
+        for custom in problem.all(CustomRules):
+            parsed += (nodes := parse(custom))
+            self._statements += [self._renamed(node, custom) for node in nodes]
+            check_safety(parsed, custom)
+        self._derived = {signature for statement in self._statements for signature in statement.derived}
+        self._read = {signature for statement in self._statements for signature in statement.read}
+        self._given = (_RESERVED | _COVER | DATA_PREDICATES) - self._derived
+        self._large_numbers = any(re.search(r"\d{10}|0x", custom.text) for custom in problem.all(CustomRules))
+        for statement in self._statements:
+            self._check(statement)
+        self.steps = self._step_rules()
+        is_spent = self.steps and _NO_STEP not in self._read  # they have become windows between the spots
+        kept = [each for each in self._statements if not (is_spent and each.derived == {_NO_STEP})]
+        self._rules = [statement.spelled(self._large_numbers) for statement in kept]
+        self._needed = self._given & {signature for statement in kept for signature in statement.read}
 
     def add_to(self, program: Program, piece: Piece) -> None:
         """Add the rules, and the predicates that they read."""
-        if not self.lines:
+        if not self._rules:
             return
         add_names(program, piece)
-        if ("size", 1) in self._read:
+        add_data(program, self._problem.data, self._needed)
+        if ("size", 1) in self._needed:
             program.fact("sizing")
-        if ("symbol", 1) in self._read:
-            program.facts("user_symbol", map(term_of, self._problem.data.vocabulary))
-        program.lines += self.lines
+        add_cover(program, piece, ("covered", 1) in self._needed, ("support", 1) in self._needed)
+        program.rules += self._rules
 
-    def _translate(self, custom: CustomRules) -> list[str]:
-        statements = [statement for statement in _parse(custom) if _is_kept(statement, custom)]
-        lines = [str(self._rewrite(statement, custom)) for statement in statements]
-        self._statements += statements
-        _check_safety(self._statements, custom)
-        return lines
+    def _renamed(self, node: ast.AST, custom: CustomRules) -> _Statement:
+        renamer, derived = _Renamer(custom, self._symbols), set[Signature]()
+        if node.ast_type == ast.ASTType.Rule:
+            head = renamer.visit(node.head, derived)
+            node = node.update(head=head, body=[renamer.visit(literal, renamer.read) for literal in node.body])
+        return _Statement(node, custom, derived, renamer.read)
 
-    def _rewrite(self, statement: ast.AST, custom: CustomRules) -> ast.AST:
-        if statement.ast_type != ast.ASTType.Rule:
-            return statement
-        renamer, place = _Renamer(custom, self._symbols), statement.location
-        head = renamer.visit(statement.head, self._derived)
-        if overruled := self._derived & _GIVEN:
+    def _check(self, statement: _Statement) -> None:
+        if overruled := statement.derived & _RESERVED:
             name, arity = min(overruled)
-            _refuse(custom, place.begin.line, f"{name}/{arity} is given, and no rule may derive it; write a constraint")
-        not_open = ast.Literal(place, ast.Sign.Negation, ast.SymbolicAtom(ast.Function(place, "open", [], 0)))
-        body = [renamer.visit(literal, renamer.read) for literal in statement.body]
-        if ("at", 2) in renamer.read and self._problem.kind == "itemsets":
-            _refuse(custom, place.begin.line, "an itemset has no positions; use has/1")
-        self._read |= renamer.read
-        return statement.update(head=head, body=[*body, not_open])
+            statement.refuse(f"{name}/{arity} is given, and no rule may derive it; write a constraint")
+        if ("at", 2) in statement.read and self._problem.kind == "itemsets":
+            statement.refuse("an itemset has no positions; use has/1")
+        if statement.read & self._given & _COVER and self._problem.is_relaxed:
+            statement.refuse("covered/1 and support/1 do not go with WhereEmbedding, which no program can state")
 
-    def _warn_of_slips(self) -> None:
-        for name, arity in sorted(self._read - self._derived - _GIVEN):
-            message = f"AspRules: nothing derives {name}/{arity}; given are has/1, at/2, size/1 and symbol/1"
-            warnings.warn(message, MiningWarning, stacklevel=2)
-        known = set(map(term_of, self._problem.data.vocabulary)) if self._symbols else set()
-        constants = {match for line in self.lines for match in re.findall(r"^#const (\w+)", line)}
+    def _step_rules(self) -> StepRules | None:
+        """The statements that no_step/3 rests on. One that is read, in rules blind to the data, is a mere helper."""
+        sees_data = self._read & self._given & DATA_PREDICATES - _RESERVED
+        is_helper = _NO_STEP in self._read and not sees_data
+        if _NO_STEP not in self._derived or is_helper or self._problem.kind == "itemsets":
+            return None
+        needed, count = {_NO_STEP}, 0
+        while len(needed) > count:
+            count = len(needed)
+            basis = [
+                each for each in self._statements if each.derived & needed or each.node.ast_type != ast.ASTType.Rule
+            ]
+            needed = needed.union(*(statement.read for statement in basis))
+        for statement in basis:
+            if varying := statement.read & self._given & _OF_THE_PATTERN:
+                statement.refuse("no_step/3 must follow from the data alone, but rests on {}/{}".format(*min(varying)))
+        rules = tuple(statement.spelled(self._large_numbers) for statement in basis)
+        return StepRules(rules, frozenset(needed & self._given))
+
+    def warn_of_slips(self) -> None:
+        """Warn of predicates that never hold, and of symbols that the data lacks."""
+        data, given = (
+            self._problem.data,
+            "has/1, at/2, size/1, symbol/1, covered/1, support/1, item/2, symbol_at/3, label/2",
+        )
+        messages = [
+            f"nothing derives {name}/{arity}; given are {given}"
+            for name, arity in sorted(self._read - self._derived - self._given)
+        ]
+        if ("label", 2) in self._read & self._given and data.labels is None:
+            messages.append("label/2 never holds, since the records have no labels")
+        if data.kind == "itemsets" and (
+            ("symbol_at", 3) in self._read & self._given or _NO_STEP in self._derived - self._read
+        ):
+            messages.append("symbol_at/3 and no_step/3 mean nothing for itemsets, which have no positions; use item/2")
+        known = set(symbol_terms(data)) if self._symbols else set()
+        constants = {each.node.name for each in self._statements if each.node.ast_type == ast.ASTType.Definition}
         for symbol in dict.fromkeys(self._symbols):
             if str(symbol) in known | constants:
                 continue
-            if symbol.type == clingo.SymbolType.String:
-                warn_of_absent(symbol.string, self._problem.data, "AspRules")
-            elif f'"{symbol}"' in known:
-                warnings.warn(f'AspRules: {symbol} is text in the data; write "{symbol}"', MiningWarning, stacklevel=2)
+            if f'"{symbol}"' in known:
+                messages.append(f'{symbol} is text in the data; write "{symbol}"')
             else:
-                warn_of_absent(str(symbol), self._problem.data, "AspRules")
+                warn_of_absent(
+                    symbol.string if symbol.type == clingo.SymbolType.String else str(symbol), data, "AspRules"
+                )
+        for message in messages:
+            warnings.warn(f"AspRules: {message}", MiningWarning, stacklevel=2)
 
 
 class _Renamer(ast.Transformer):
@@ -106,11 +166,11 @@ class _Renamer(ast.Transformer):
 
     def visit_Function(self, node: ast.AST, seen: set[Signature]) -> ast.AST:
         if node.external:
-            _refuse(self._custom, node.location.begin.line, f"@{node.name} needs a #script, which is not allowed")
+            refuse(self._custom, node.location.begin.line, f"@{node.name} needs a #script, which is not allowed")
         return node.update(**self.visit_children(node, seen))
 
     def visit_TheoryAtom(self, node: ast.AST, seen: set[Signature]) -> NoReturn:
-        _refuse(self._custom, node.location.begin.line, "theory atoms are not allowed")
+        refuse(self._custom, node.location.begin.line, "theory atoms are not allowed")
 
     def _rename(self, term: ast.AST, seen: set[Signature]) -> ast.AST:
         if term.ast_type == ast.ASTType.Pool:
@@ -119,59 +179,6 @@ class _Renamer(ast.Transformer):
             return term.update(argument=self._rename(term.argument, seen))
         signature = term.name, len(term.arguments)
         seen.add(signature)
-        if signature in _GIVEN - {("size", 1)} and term.arguments[-1].ast_type == ast.ASTType.SymbolicTerm:
+        if signature in _NAMING_SYMBOLS and term.arguments[-1].ast_type == ast.ASTType.SymbolicTerm:
             self._symbols.append(term.arguments[-1].symbol)
         return term.update(name=f"user_{term.name}")
-
-
-def _parse(custom: CustomRules) -> list[ast.AST]:
-    """A copy with each hazard replaced is parsed first: if that passes, all are in strings or comments."""
-    if stray := re.search("[\0\ud800-\udfff]", custom.text):
-        _refuse(custom, custom.text.count("\n", 0, stray.start()) + 1, f"{stray[0]!r} is not allowed")
-    statements: list[ast.AST] = []
-    _reporting(custom, lambda log: ast.parse_string(_HAZARD.sub("`", custom.text), lambda _: None, logger=log))
-    ast.parse_string(custom.text, statements.append)
-    return statements
-
-
-def _is_kept(statement: ast.AST, custom: CustomRules) -> bool:
-    kind = statement.ast_type
-    if kind in _IGNORED or (kind == ast.ASTType.Program and str(statement) == "#program base."):
-        return False
-    if kind not in (ast.ASTType.Rule, ast.ASTType.Definition):
-        _refuse(custom, statement.location.begin.line, f"only rules and #const are allowed, not: {statement}")
-    return True
-
-
-def _check_safety(statements: list[ast.AST], custom: CustomRules) -> None:
-    """Grounding no part still checks every rule."""
-
-    def ground(log: Any) -> None:
-        control = clingo.Control(["--warn=none"], logger=log)
-        with ast.ProgramBuilder(control) as builder:
-            for statement in statements:
-                builder.add(statement)
-        control.ground([])
-
-    _reporting(custom, ground)
-
-
-def _reporting(custom: CustomRules, action: Callable[[Any], object]) -> None:
-    """Run a call of clingo's that takes a logger, and turn its first message into our error."""
-    messages: list[str] = []
-    try:
-        action(lambda _, message: messages.append(message))
-    except RuntimeError as error:
-        message = messages[0] if messages else str(error)
-        place = _PLACE.search(message)
-        line, column = (int(place[1]), int(place[2])) if place else (1, 1)
-        rest = "".join(custom.text.split("\n")[line - 1 : line])[column - 1 :]
-        if "lexer error" in message and (hazard := _HAZARD.match(rest)):
-            message = f"{hazard[0]!r} must be inside double quotes"
-            if directive := re.match(r"#\w+", rest):
-                message = f"{directive[0]} is not allowed"
-        _refuse(custom, line, " ".join(_PLACE.sub("", message).split()))
-
-
-def _refuse(custom: CustomRules, line: int, cause: str) -> NoReturn:
-    raise TaskError(f"{custom.source}, line {line}: {cause}") from None

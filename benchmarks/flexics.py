@@ -84,15 +84,6 @@ def table_7():
         )
 
 
-def oracles():
-    header("The oracles on vote at 40, uniform", "oracle", "samples", "ms per sample", "times native")
-    task, native = cm.Task(dataset("itemsets", "vote"), cm.MinSupport(40)), None
-    for backend, n in [("native", 1000), ("sat:cryptominisat", 100), ("asp", 100)]:
-        milliseconds = _per_sample(task, n, "uniform", backend, timeout=45)
-        native = native or milliseconds
-        row(backend, n, f"{milliseconds:.3g}", f"{milliseconds / native:,.0f}")
-
-
 def table_9():
     header(
         "Non-overlapping 2-tilings (table 9)", "case", "tilings", "paper, millions", "count s", "10 samples by area, s"
@@ -106,7 +97,7 @@ def table_9():
             )
             counted = measure(partial(cm.count, task), partial(cm.count, tiny), repeats=1)
             sample = partial(cm.sample, n=10, weight="area", method="hashing", seed=1)
-            sampled = measure(lambda task=task, sample=sample: len(sample(task)), partial(sample, tiny), 30, repeats=1)
+            sampled = measure(lambda task=task, sample=sample: len(sample(task)), partial(sample, tiny), 60, repeats=1)
             row(f"{name} {support}, size >= {size}", f"{counted.value or 0:,}", published, counted, sampled)
 
 
@@ -127,4 +118,4 @@ def connect():
 
 
 if __name__ == "__main__":
-    main(table_4, table_7, oracles, table_9, connect)
+    main(table_4, table_7, table_9, connect)

@@ -8,7 +8,6 @@ from pathlib import Path
 from statistics import geometric_mean
 
 import peers
-import solver_baselines
 import synthetic
 from harness import check_counts, header, main, measure, ours, path_of, ratio, records, row, run_command
 
@@ -118,52 +117,6 @@ def python_miners():
         )
 
 
-def _longest(rows, constraints):
-    return measure(lambda: int(cm.mine(cm.Task(cm.Sequences(rows), *constraints)).measure("size").max())).value
-
-
-def _solver(backend, baseline, cases, alone):
-    ratios = []
-    for kind, name, support, options in [*cases, *alone]:
-        rows = records(kind, name)
-        constraints = [cm.MinSupport(support), *[cm.Closed()] * options.get("closed", False)]
-        constraints += [cm.MaxSize(options["max_size"])] if "max_size" in options else []
-        case = f"{name} {support}" + ", closed" * ("closed" in options) + ", size <= 6" * ("max_size" in options)
-        own = partial(ours, kind, rows, constraints, backend=backend)
-        if len(ratios) < len(cases):
-            if kind == "sequences":  # slots are the baseline's main cost, so it is told how many it will need
-                options = {"max_size": _longest(rows, constraints)}
-            peer = measure(partial(baseline, kind, rows, support, **options), timeout=60, repeats=1)
-            ratios.append(contest(case, peer, own))
-        else:
-            one, both = own(jobs=1), own()
-            row(case, check_counts(case, one, both), "", one, both, "", "", "", f"{both.megabytes:.0f}")
-    summary(ratios)
-
-
-def sat():
-    header("SAT, against one Minicard formula with blocking clauses", "case", *COLUMNS)
-    cases = [
-        ("itemsets", "mushroom", 2031, {"closed": True}),
-        ("itemsets", "kr-vs-kp", 2190, {"closed": True}),
-        ("sequences", "unix-users-pos", 76, {}),
-        ("sequences", "iprg-neg", 106, {}),
-    ]
-    _solver(
-        "sat", solver_baselines.one_formula, cases, [("sequences", "iprg-pos", 758, {}), ("sequences", "sign", 292, {})]
-    )
-
-
-def asp():
-    header("ASP, against one program with a support constraint per prefix", "case", *COLUMNS)
-    cases = [
-        ("sequences", "iprg-neg", 106, {"max_size": 6}),
-        ("sequences", "jmlr", 158, {}),
-        ("sequences", "iprg-pos", 758, {}),
-    ]
-    _solver("asp", solver_baselines.one_program, cases, [("sequences", "sign", 292, {})])
-
-
 def _command(*arguments, **environment):
     """The wall time and peak memory of the command, in a new process."""
     run = run_command([sys.executable, "-m", "cpminer", *arguments], **environment)
@@ -261,4 +214,4 @@ def start_up():
 
 
 if __name__ == "__main__":
-    main(sequences, condensed, itemsets, events, python_miners, sat, asp, files, scale, flat_memory, start_up)
+    main(sequences, condensed, itemsets, events, python_miners, files, scale, flat_memory, start_up)

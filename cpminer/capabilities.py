@@ -15,7 +15,12 @@ _LEGEND = """\
 encoded  the search, the CNF or the program enforces it
 bounded  a bound prunes the search, and a shared filter decides
 filter   a shared filter applies it to what the back end finds
--        it needs another back end"""
+learnt   it is checked against the data, and a failure comes back to the solver as a clause
+-        it needs another back end
+
+A variant without a column is like its back end, or does not mine that kind. Each constraint is shown on its own.
+Closed, Maximal and Free are filters with among="solutions" if other constraints restrict the rivals, and with
+MaxGap, MaxDelay or WhereEmbedding; on sat and asp also with MaxSpan, MaxDuration or very large sequence data."""
 
 
 def _examples() -> dict[str, Constraint]:
@@ -74,7 +79,9 @@ def treatment(task: "cm.Task", choice: str) -> str:
         return "-"
     if statement.ranking or plan.floor != Floor():
         return "bounded"
-    return "filter" if plan.filters or plan.recounts or not statement.is_local else "encoded"
+    if plan.filters or plan.recounts or not statement.is_local:
+        return "filter"
+    return "learnt" if plan.backend.learns(plan.encoded, plan.variant) else "encoded"
 
 
 def _table(data: Dataset, backends: list[Backend]) -> Iterator[str]:
@@ -102,6 +109,6 @@ def describe_backends() -> str:
     sections = [
         "\n".join(f"{name.ljust(width)}  {text}" for name, text in variants.items()),
         *("\n".join(_table(data, backends)) for data in _datasets()),
-        _LEGEND + "\nA variant without a column is like its back end, or does not mine that kind.",
+        _LEGEND,
     ]
     return "\n\n".join(sections)

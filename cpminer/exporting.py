@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import TextIO, cast
 
-from cpminer.errors import BackendError
+from cpminer.errors import BackendError, TaskError
 from cpminer.model.code import random_cells
 from cpminer.model.quantities import whole
 from cpminer.model.task import PatternSets, Task
@@ -24,18 +24,25 @@ def export(
     *,
     xors: int = 0,
     seed: int | None = None,
+    projection: str = "show",
 ) -> None:
     """Write DIMACS (.cnf) or a clingo program (.lp) whose projected models are exactly the task's solutions.
 
-    "-" is standard output. `xors` adds that many random XOR constraints, which leave one cell.
+    "-" is standard output. `xors` adds that many random XOR constraints, which leave one cell. DIMACS lists
+    the pattern's variables after `c p show` or, with `projection="ind"` for older tools, after `c ind`.
     """
     xors = whole(xors, "xors")
+    if projection not in ("show", "ind"):
+        raise TaskError(f'projection must be "show" or "ind", not {projection!r}')
+    options = {} if projection == "show" else {"projection": projection}
     implied = _BACKEND_OF_SUFFIX.get(Path(path).suffix.lower())
     if backend == "auto" and implied is None:
         raise BackendError(f"cannot tell a format from {str(path)!r}: end it in .cnf or .lp, or name sat or asp")
     with Run(task, backend if backend != "auto" else str(implied), progress=False) as run:
         if implied not in (None, run.backend.name):
             raise BackendError(f"{Path(path).name} names a file of the {implied} back end, not of {backend}")
+        if options and run.backend.name != "sat":
+            raise BackendError(f"projection applies to DIMACS files, not to those of the {run.backend.name} back end")
         statement = statement_of(run)
     plan = run.plan(statement.problem)
     if plan.filters or plan.recounts or not statement.is_local:
@@ -45,7 +52,7 @@ def export(
         )
     cells = random_cells(generator(settle_seed(seed)), 1, xors, plan.encoded.code.bits) if xors else None
     if path == "-":
-        plan.backend.export(plan.encoded, plan.variant, sys.stdout, cells)
+        plan.backend.export(plan.encoded, plan.variant, sys.stdout, cells, **options)
         return
     with replacing(path, "w") as file:
-        plan.backend.export(plan.encoded, plan.variant, cast(TextIO, file), cells)
+        plan.backend.export(plan.encoded, plan.variant, cast(TextIO, file), cells, **options)

@@ -20,9 +20,9 @@ _SEQUENCE_VARIANTS = {
 }
 _ITEMSET_VARIANTS = {
     "eclat": "itemsets: specialised coverage and frequency propagation",
-    "eflexics": "itemsets: Eclat with XOR propagation, for sampling",
+    "eflexics": "itemsets: eclat under its sampling name; in a cell it adds XOR propagation",
     "matrix": "itemsets: Boolean vectors and reified matrix constraints",
-    "gflexics": "itemsets: matrix with Gaussian elimination, for sampling",
+    "gflexics": "itemsets: matrix under its sampling name; in a cell it adds Gaussian elimination",
 }
 _PACKAGES = {"matrix": "matrix", "gflexics": "matrix", "eclat": "itemsets", "eflexics": "itemsets", "sets": "sets"}
 

@@ -1,10 +1,7 @@
-% The whole pattern in the user's own symbols. Users' rules reach it without the "user_".
+% The whole pattern in the user's own symbols. Users' rules reach it without the "user_". Use with places.lp.
 %   name(T,S)     the token T stands for the symbol S
-%   prefix(K,T)   the prefix has T in place K, from 1; prefix_size(K) is given for sequences
 %   sizing        user_size/1 is needed
 
-place(K,T) :- prefix(K,T).
-place(K+J,T) :- prefix_size(K), at(J,T).
 element(0,-1) :- prefix_size(_).
 element(K,E+1) :- element(K-1,E), place(K,T), T >= 0.
 element(K,E) :- element(K-1,E), place(K,T), T < 0.
@@ -14,4 +11,4 @@ user_has(S) :- place(_,T), name(T,S).
 user_has(S) :- has(T), name(T,S).
 user_size(N) :- sizing, N = #count { K : place(K,_); T : has(T) }.
 
-#defined prefix/2. #defined prefix_size/1. #defined at/2. #defined has/1. #defined sizing/0.
+#defined has/1. #defined sizing/0.

@@ -4,6 +4,7 @@ from typing import ClassVar, TextIO
 
 from cpminer.backends.interface import Backend, Search
 from cpminer.backends.pieces.encodable import is_encodable
+from cpminer.backends.pieces.whole import with_whole, without_whole
 from cpminer.errors import BackendError
 from cpminer.model.code import Cells
 from cpminer.model.conditions import Condition, Custom, CustomClauses
@@ -16,8 +17,9 @@ class SatBackend(Backend):
     variants: ClassVar = VARIANTS
 
     def choose(self, problem: Problem, variant: str | None, hashing: bool) -> str:
-        if variant is None:
-            return LAZY if hashing else "minicard"
+        rest, is_whole = without_whole(variant)
+        for_hashing = "cryptominisat" if is_whole else LAZY
+        variant = with_whole(rest or (for_hashing if hashing else "minicard"), is_whole)
         Variant.parse(variant)
         return variant
 
@@ -29,6 +31,12 @@ class SatBackend(Backend):
     def encodes_embedding(self, problem: Problem, variant: str) -> bool:
         return problem.kind == "sets" or not problem.embedding.predicates
 
+    def learns(self, problem: Problem, variant: str) -> bool:
+        checked = any(other.reads_cover and not isinstance(other, Custom) for other in problem.conditions)
+        return Variant.parse(variant).solver == LAZY and (
+            checked or problem.min_support > 1 or not problem.embedding.is_plain
+        )
+
     def prepare(self, problem: Problem, variant: str) -> Search:
         from pysat_backend.lazy.search import LazySearch
         from pysat_backend.search import SatSearch
@@ -36,9 +44,11 @@ class SatBackend(Backend):
         parsed = Variant.parse(variant)
         return LazySearch(problem, parsed.cardinality) if parsed.solver == LAZY else SatSearch(problem, parsed)
 
-    def export(self, problem: Problem, variant: str, file: TextIO, cells: Cells | None = None) -> None:
+    def export(
+        self, problem: Problem, variant: str, file: TextIO, cells: Cells | None = None, projection: str = "show"
+    ) -> None:
         from pysat_backend.dimacs import write_dimacs
 
         if Variant.parse(variant).solver == LAZY:
             raise BackendError("sat:lazy keeps the cover out of its formula, so it has none to export; use plain sat")
-        write_dimacs(problem, Variant.parse(variant), file, cells)
+        write_dimacs(problem, Variant.parse(variant), file, cells, projection)

@@ -1,6 +1,9 @@
 """A formula under construction: clauses, and gates that are shared when their inputs are equal."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from itertools import product
+from operator import mul
 
 TRUE, FALSE = 1, -1
 
@@ -24,6 +27,12 @@ class Cnf:
         if self.top % _VARIABLES_BETWEEN_CHECKS == 0:
             self._check()
         return self.top
+
+    def many(self, count: int) -> list[int]:
+        """New variables."""
+        self._check()
+        self.top += count
+        return list(range(self.top - count + 1, self.top + 1))
 
     def add(self, *literals: int) -> None:
         """Require one of these literals."""
@@ -50,9 +59,15 @@ class Cnf:
         """A literal that is true exactly when all of these are."""
         return -self.any_of([-literal for literal in literals])
 
+    def either(self, first: int, second: int) -> int:
+        """`any_of` for two. Most calls have a constant, and end here."""
+        if first == FALSE or second == TRUE:
+            return second
+        return first if second == FALSE or first == TRUE else self.any_of((first, second))
+
     def both(self, first: int, second: int) -> int:
         """`all_of` for two."""
-        return -self.any_of((-first, -second))
+        return -self.either(-first, -second)
 
     def select(self, cases: dict[int, int]) -> int:
         """The value of the case whose key is true, or false if none is. No two keys may be true together."""
@@ -78,9 +93,7 @@ class Cnf:
 
     def require_parity(self, literals: Sequence[int], odd: bool) -> None:
         """Forbid each assignment of these few literals that has the other parity."""
-        for values in range(1 << len(literals)):
-            if values.bit_count() % 2 != odd:
-                self.add(*(-literal if values >> index & 1 else literal for index, literal in enumerate(literals)))
+        self.clauses += [tuple(map(mul, signs, literals)) for signs in _forbidding(len(literals), odd)]
 
     def at_most_one(self, literals: Sequence[int]) -> int:
         """Forbid any two of these together, and return a literal for "one of them"."""
@@ -89,3 +102,9 @@ class Cnf:
             self.add(-earlier, -literal)
             earlier = self.any_of((earlier, literal))
         return earlier
+
+
+@cache
+def _forbidding(count: int, odd: bool) -> list[tuple[int, ...]]:
+    """The signs of the literals in each clause of a parity constraint."""
+    return [signs for signs in product((1, -1), repeat=count) if signs.count(-1) % 2 != odd]

@@ -18,7 +18,7 @@ from typing import IO, Any, cast
 from cpminer.errors import BackendError
 from pysat_backend import cryptominisat_server
 from pysat_backend.cnf import FALSE, TRUE
-from pysat_backend.solvers import Reader, Solver, reader_of
+from pysat_backend.solvers import Solver
 
 
 class _Server:
@@ -87,6 +87,7 @@ def _lease() -> _Server:
 class CryptoMiniSat(Solver):
     """What is added travels with the next call of `solve`."""
 
+    model: bytes  # the value of each variable, after a call that returned True
     _server: _Server | None = None
 
     def __init__(self, options: Mapping[str, str] | None = None) -> None:
@@ -117,8 +118,8 @@ class CryptoMiniSat(Solver):
         self.seconds += seconds
         return satisfiable
 
-    def reader(self, literals: Sequence[int]) -> Reader:
-        return reader_of([abs(literal) for literal in literals], [literal > 0 for literal in literals])
+    def literals(self, variables: int) -> list[int]:
+        return [variable if self.model[variable] else -variable for variable in range(1, variables + 1)]
 
 
 def flatten(clauses: list[Sequence[int]], literals: "array[int]") -> None:

@@ -43,6 +43,19 @@ class Variables:
         index = self._find(symbol)
         return self._issue(FALSE if index is None else self._encoding.at(position, index))
 
+    @property
+    def records(self) -> range:
+        """The numbers of the records."""
+        return range(len(self._problem.data))
+
+    def covers(self, record: int) -> int:
+        """The pattern is in the record with this number, from 0."""
+        if isinstance(record, bool) or not isinstance(record, Integral) or record not in self.records:
+            raise TaskError(f"Clauses: a record is a number from 0 to {len(self.records) - 1}, not {record!r}")
+        if self._problem.is_relaxed:
+            raise TaskError("Clauses: variables.covers does not go with WhereEmbedding, which no formula can state")
+        return self._issue(self._encoding.covers_record(int(record)))
+
     def new(self) -> int:
         """A helper variable. A pattern is a solution if some values of the helpers satisfy the clauses."""
         return self._issue(self._encoding.cnf.new())
@@ -62,7 +75,9 @@ def post_clauses(custom: CustomClauses, encoding: "SymbolEncoding[Any]") -> None
         literals = _listed(clause, "a clause must be a list of literals")
         for literal in literals:
             if isinstance(literal, bool) or not isinstance(literal, Integral) or abs(literal) not in variables._issued:
-                raise TaskError(f"Clauses: {literal!r} is no literal; take them from variables.has, .at and .new")
+                raise TaskError(
+                    f"Clauses: {literal!r} is no literal; take them from variables.has, .at, .covers and .new"
+                )
         encoding.cnf.add(encoding.open, *map(int, literals))
 
 

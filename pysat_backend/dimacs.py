@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Iterator
+from functools import partial
 from itertools import compress
 from typing import Any, TextIO
 
 from cpminer.backends.interface import Control
-from cpminer.backends.pieces.spelling import spell_token
+from cpminer.backends.pieces.spelling import distinct_names, token_name
 from cpminer.backends.pieces.work import Work
 from cpminer.model.code import Cells
 from cpminer.model.problem import Problem
@@ -16,8 +17,11 @@ from pysat_backend.search import SatSearch
 from pysat_backend.sequences import SequenceEncoding
 from pysat_backend.variants import ENCODINGS, NATIVE, Variant
 
+_ALIAS = '{{"alias": {name}, "number": {number}}}'
+_PROJECTIONS = {"show": "c p show", "ind": "c ind"}  # some readers refuse a file that has both
 
-def write_dimacs(problem: Problem, variant: Variant, file: TextIO, cells: Cells | None) -> None:
+
+def write_dimacs(problem: Problem, variant: Variant, file: TextIO, cells: Cells | None, projection: str) -> None:
     """The models of the file, projected on the listed variables, are the solutions."""
     if variant.cardinality == NATIVE:  # DIMACS has no cardinality constraints
         variant = variant._replace(cardinality=ENCODINGS[0])
@@ -27,7 +31,7 @@ def write_dimacs(problem: Problem, variant: Variant, file: TextIO, cells: Cells 
     cnf, shown = encoding.cnf, "".join(f"{variable} " for variable in encoding.picks)
     file.write(f"p cnf {cnf.top} {len(cnf.clauses) + len(xors)}\n")
     file.write(f"c cpminer: {problem.kind} in at least {problem.min_support} of {len(problem.data)} records\n")
-    file.write(f"c p show {shown}0\nc ind {shown}0\n")
+    file.write(f"{_PROJECTIONS[projection]} {shown}0\n")
     file.writelines(f"c var {variable} {meaning}\n" for variable, meaning in _legend(encoding))
     file.writelines(f"{' '.join(map(str, clause))} 0\n" for clause in cnf.clauses)
     file.writelines(xors)
@@ -51,5 +55,7 @@ def _legend(encoding: Encoding[Any]) -> Iterator[tuple[int, str]]:
         }
     else:
         places = dict.fromkeys(encoding.picks, "member" if problem.kind == "sets" else "item")
+    names = distinct_names(problem.data.vocabulary, partial(json.dumps, default=str), _ALIAS)
     for variable, token in encoding.picks.items():
-        yield variable, f"{places[variable]} {json.dumps(spell_token(problem, token), default=str)}"
+        name = token_name(problem, token, names, lambda parts: f"[{', '.join(parts)}]")
+        yield variable, f"{places[variable]} {name}"

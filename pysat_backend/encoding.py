@@ -4,7 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import Generic, TypeVar
 
-from cpminer.backends.pieces.piece import Piece, Stage
+import numpy as np
+
+from cpminer.backends.pieces.piece import Model, Piece, Stage, columns_by_row
+from cpminer.model.arrays import Array
 from cpminer.model.block import Tokens
 from pysat_backend.cnf import FALSE, TRUE, Cnf
 from pysat_backend.sums import at_least
@@ -15,7 +18,7 @@ P = TypeVar("P", bound=Piece)
 class Encoding(ABC, Generic[P]):
     """The formula of a piece. Its models, projected on `picks` and `open`, are those of the piece."""
 
-    picks: dict[int, int]  # the variables of the pattern, in order, each with the token that it adds
+    picks: dict[int, int]  # the variables of the pattern, which are 2, 3, 4, ..., each with the token that it adds
     first: dict[int, int]  # for each of the piece's choices, its variable
     covers: list[int]  # for each row, a literal that is true exactly when the pattern covers it
     open = FALSE  # true in the models that stand for a prefix of solutions, not for a solution
@@ -35,19 +38,32 @@ class Encoding(ABC, Generic[P]):
     def code_bits(self) -> list[int]:
         """In the piece of a whole problem, a literal for each bit of `problem.code`."""
 
-    def blocking_clause(self, picked: Sequence[int], is_open: bool) -> list[int]:
-        """A clause that rules out only the model in which these of `picks` are true."""
-        taken = set(picked)
-        return [-variable if variable in taken else variable for variable in self.picks]
+    @property
+    def shown(self) -> int:
+        """The last variable that `blocking_clause` and `read` look at."""
+        return max(map(abs, (TRUE, self.open, *self.picks, *self.covers)))
 
-    def added(self, picked: Sequence[int]) -> Tokens:
-        """The tokens that these of `picks` add to the prefix."""
-        return tuple(map(self.picks.__getitem__, picked))
+    def blocking_clause(self, model: list[int]) -> list[int]:
+        """A clause that rules out only this pattern. A model lists the true literal of each variable, from 1 on."""
+        return [-literal for literal in model[1 : 1 + len(self.picks)]]
 
-    def assumptions(self, stage: Stage) -> list[int]:
-        """The literals that confine the solver to a stage."""
+    def read(self, models: list[list[int]]) -> list[Model]:
+        """What these models add to the prefix, with their supports."""
+        if not models:
+            return []
+        values = np.array(models, np.int32) > 0
+        added = list(map(tuple, columns_by_row(values[:, 1 : 1 + len(self.picks)], list(self.picks.values()))))
+        are_open = values[:, abs(self.open) - 1] == (self.open > 0)
+        return list(map(Model, added, self._counts(added, values), are_open.tolist()))
+
+    def _counts(self, added: list[Tokens], values: Array) -> list[list[int]]:
+        covers = np.array(self.covers, np.int64)
+        return ((values[:, np.abs(covers) - 1] == (covers > 0)) @ self.piece.records).tolist()
+
+    def cubes(self, stage: Stage) -> list[list[int]]:
+        """Assumptions that confine the solver to a stage, and that may divide it."""
         banned = [-self.first[token] for token in stage.banned]
-        return banned if stage.taken is None else [self.first[stage.taken], *banned]
+        return [banned if stage.taken is None else [self.first[stage.taken], *banned]]
 
     def at_least(self, weighted: Iterable[tuple[int, int]], bound: int, when: int = TRUE) -> None:
         """Post a weighted sum in the variant's cardinality encoding."""

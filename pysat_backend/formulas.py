@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Iterable
 
 from cpminer.model.conditions import Accepted, AllOf, AnyOf, CustomClauses, Formula, SymbolSum
-from pysat_backend.cnf import TRUE
+from pysat_backend.cnf import FALSE, TRUE
 from pysat_backend.custom import post_clauses
 from pysat_backend.encoding import Encoding, P
 
@@ -19,6 +19,16 @@ class SymbolEncoding(Encoding[P]):
     @abstractmethod
     def at(self, position: int, symbol: int) -> int:
         """A literal for "this element of the whole pattern has this symbol"."""
+
+    def covers_record(self, record: int) -> int:
+        """A literal for "the whole pattern is in this record". A piece without rows gets that record's on demand."""
+        if self.piece.homes is None:
+            return self._cover_on_demand(record)
+        row = self.piece.row_of_record[record]
+        return FALSE if row < 0 else self.covers[row]
+
+    @abstractmethod
+    def _cover_on_demand(self, record: int) -> int: ...
 
     def _post_formulas(self) -> None:
         problem = self.piece.problem

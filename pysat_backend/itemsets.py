@@ -5,8 +5,9 @@ from fractions import Fraction
 from typing import Any
 
 from cpminer.backends.pieces.itemsets import ItemsetPiece
+from cpminer.backends.pieces.reified import implications
 from cpminer.errors import TaskError
-from cpminer.model.conditions import Closure, Connectivity, Freeness, Maximality, NeighbourClosure, SymbolSum
+from cpminer.model.conditions import Closure, Connectivity, Freeness, Maximality, NeighbourClosure, Reified, SymbolSum
 from pysat_backend.cnf import FALSE, TRUE
 from pysat_backend.formulas import SymbolEncoding
 
@@ -29,6 +30,11 @@ class ItemsetEncoding(SymbolEncoding[ItemsetPiece]):
 
     def at(self, position: int, symbol: int) -> int:
         raise TaskError("Clauses: an itemset has no positions; use variables.has(symbol)")
+
+    def _cover_on_demand(self, record: int) -> int:
+        data = self.piece.problem.data
+        held = set(data.symbols[data.offsets[record] : data.offsets[record + 1]].tolist())
+        return -self.cnf.any_of(literal for item, literal in self._items.items() if item not in held)
 
     def code_bits(self) -> list[int]:
         return list(map(self.has, self.piece.problem.code.tokens.tolist()))
@@ -74,6 +80,13 @@ class ItemsetEncoding(SymbolEncoding[ItemsetPiece]):
         for item, literals in witnesses.items():
             cnf.add(-self.has(item), *literals)
 
+    def _reified(self, rule: Reified) -> None:
+        of_row = [*self.covers, FALSE].__getitem__
+        of_x, of_y = (self.has, of_row) if rule.over_items else (of_row, self.has)
+        for x, weights in implications(self.piece, rule):
+            terms = ((of_y(y), weight) for y, weight in weights.items())
+            self.at_least(terms, rule.bound, of_x(x) if rule.member else -of_x(x))
+
     def _connectivity(self, graph: Connectivity) -> None:
         """Each chosen item is reached from the first one, by a path that is shorter than the pattern."""
         cnf, items = self.cnf, self._items
@@ -97,5 +110,6 @@ _HANDLERS: dict[type, Callable[[ItemsetEncoding, Any], None]] = {
     NeighbourClosure: ItemsetEncoding._neighbour_closure,
     Maximality: ItemsetEncoding._maximality,
     Freeness: ItemsetEncoding._freeness,
+    Reified: ItemsetEncoding._reified,
     Connectivity: ItemsetEncoding._connectivity,
 }

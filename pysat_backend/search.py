@@ -1,11 +1,15 @@
 """Lists the models of each piece's formula, with a blocking clause for each."""
 
+import math
 from collections.abc import Callable
 from itertools import compress
 from typing import Any
 
+from cpminer.backends.pieces.itemsets import ItemsetPiece
 from cpminer.backends.pieces.piece import Model, Piece, Stage
 from cpminer.backends.pieces.search import CellSolver, Enumerator, PieceSearch
+from cpminer.backends.pieces.sequences import PairPiece, SequencePiece
+from cpminer.backends.pieces.sets import SetPiece
 from cpminer.backends.pieces.splitter import Budget
 from cpminer.backends.pieces.work import Work
 from cpminer.model.arrays import Array
@@ -14,16 +18,17 @@ from pysat_backend.cnf import Cnf
 from pysat_backend.cryptominisat import CryptoMiniSat
 from pysat_backend.encoding import Encoding
 from pysat_backend.itemsets import ItemsetEncoding
+from pysat_backend.pairs import PairEncoding
 from pysat_backend.sequences import SequenceEncoding
 from pysat_backend.sets import SetEncoding
 from pysat_backend.solvers import PySatSolver, Solver
 from pysat_backend.variants import Variant
 
-_ENCODINGS: dict[str, Callable[[Any, Cnf, str], Encoding[Any]]] = {
-    "itemsets": ItemsetEncoding,
-    "sequences": SequenceEncoding,
-    "events": SequenceEncoding,
-    "sets": SetEncoding,
+_ENCODINGS: dict[type, Callable[[Any, Cnf, str], Encoding[Any]]] = {
+    ItemsetPiece: ItemsetEncoding,
+    SequencePiece: SequenceEncoding,
+    PairPiece: PairEncoding,
+    SetPiece: SetEncoding,
 }
 
 
@@ -31,13 +36,13 @@ class SatSearch(PieceSearch):
     budget = Budget(cells=2000, spots=300, models=256, unstaged=32)
 
     def __init__(self, problem: Problem, variant: Variant) -> None:
-        super().__init__(problem)
+        super().__init__(problem, splits=not variant.is_whole)
         self._variant = variant
 
     def encode(self, piece: Piece, work: Work) -> Encoding[Any]:
         """The formula of a piece."""
         cnf = Cnf(work.check)
-        encoding = _ENCODINGS[self.problem.kind](piece, cnf, self._variant.cardinality)
+        encoding = _ENCODINGS[type(piece)](piece, cnf, self._variant.cardinality)
         work.statistics.update(
             formulas=1,
             variables=cnf.top,
@@ -75,35 +80,32 @@ class _Cells(CellSolver):
 
 
 class _Blocking(Enumerator):
+    """The loop only solves and blocks. Its models are read afterwards, all at once."""
+
     def __init__(self, encoding: Encoding[Any], solver: Solver, work: Work) -> None:
         self._encoding, self._solver, self._work = encoding, solver, work
         self._conflicts_per_call = max(20, min(1000, solver.effort // encoding.cnf.top))
-        self._read_picks = solver.reader(list(encoding.picks))
-        self._read_open = solver.reader([encoding.open])
-        piece = encoding.piece
-        classes = [[label == index for label in piece.classes] for index in range(piece.class_count)]
-        self._classes = [
-            (list(compress(piece.weights, rows)), solver.reader(list(compress(encoding.covers, rows))))
-            for rows in classes
-        ]
+
+    def more(self, most: int, work: Work) -> tuple[list[Model], bool]:
+        self._work = work
+        return self.models(Stage(), most, None)
 
     def models(self, stage: Stage, most: int | None, conflicts: int | None) -> tuple[list[Model], bool]:
-        assumptions, spent = self._encoding.assumptions(stage), 0
-        models: list[Model] = []
-        while len(models) != most and (conflicts is None or spent < conflicts):
-            self._work.check()
-            satisfiable = self._solver.solve(assumptions, self._conflicts_per_call)
-            if satisfiable is None:
-                spent += self._conflicts_per_call
-            elif satisfiable:
-                models.append(self._take_model())
+        encoding, solver, work = self._encoding, self._solver, self._work
+        found: list[list[int]] = []
+        calls_left = math.inf if conflicts is None else conflicts / self._conflicts_per_call
+        cubes = encoding.cubes(stage)[::-1]
+        solve, block, budget = solver.solve, solver.add_clause, self._conflicts_per_call
+        blocking_clause, shown = encoding.blocking_clause, encoding.shown
+        while cubes and len(found) != most and calls_left > 0 and not work.abandoned:
+            satisfiable = solve(cubes[-1], budget)
+            if satisfiable:
+                found.append(model := solver.literals(shown))
+                block(blocking_clause(model))
+            elif satisfiable is None:
+                calls_left -= 1
             else:
-                return models, True
-        return models, False
-
-    def _take_model(self) -> Model:
-        encoding, values = self._encoding, self._solver.model
-        picked, is_open = list(compress(encoding.picks, self._read_picks(values))), next(self._read_open(values))
-        self._solver.add_clause(encoding.blocking_clause(picked, is_open))
-        counts = [sum(compress(weights, read(values))) for weights, read in self._classes]
-        return Model(encoding.added(picked), counts, is_open)
+                cubes.pop()
+        solver.report(work)
+        work.check()
+        return encoding.read(found), not cubes

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 
-from cpminer.backends.pieces.sequences import SequencePiece, Spot
+from cpminer.backends.pieces.sequences import SequencePiece, Spot, row_of
 from cpminer.model.conditions import Accepted, SymbolSum
 from pysat_backend.cnf import FALSE, TRUE
 from pysat_backend.formulas import SymbolEncoding
+from pysat_backend.rivals import post_rivals
 
 Slot = dict[int, int]
 """The literal of each token that a slot may hold. A negative token joins the element before it."""
@@ -29,8 +30,13 @@ class SequenceEncoding(SymbolEncoding[SequencePiece]):
             cnf.add(-self.open, self.filled[-1])
         for earlier_slot, later_slot in pairwise(self.slots):
             self._sort_elements(earlier_slot, later_slot)
-        self.covers = list(map(self.cover_of, piece.rows))
+        self.covers = self._cover_rows()
         self._post_formulas()
+        if piece.rivals:
+            post_rivals(piece.problem, piece.rivals, self._whole_pattern, cnf, self.at_least, -self.open)
+
+    def _cover_rows(self) -> list[int]:
+        return list(map(self.cover_of, self.piece.rows))
 
     def _sort_elements(self, earlier: Slot, later: Slot) -> None:
         """A symbol joins an element only after a smaller one."""
@@ -152,9 +158,17 @@ class SequenceEncoding(SymbolEncoding[SequencePiece]):
             [self.cnf.both(self.holds(slot, symbol), elements.get(position, FALSE)) for slot, elements in slots]
         )
 
+    def _cover_on_demand(self, record: int) -> int:
+        return self.cover_of(row_of(self.piece.problem, record, self.piece.depth))
+
     def code_bits(self) -> list[int]:
         return self._slot_bits(self.slots)
 
-    def blocking_clause(self, picked: Sequence[int], is_open: bool) -> list[int]:
-        longer = self.filled[len(picked) : len(picked) + 1]
-        return [*(-variable for variable in picked), *longer, -self.open if is_open else self.open]
+    @property
+    def shown(self) -> int:
+        return max(super().shown, *map(abs, self.filled))
+
+    def blocking_clause(self, model: list[int]) -> list[int]:
+        clause = [-literal for literal in model[1 : 1 + len(self.picks)] if literal > 0]
+        clause += self.filled[len(clause) : len(clause) + 1]
+        return clause if self.open == FALSE else [*clause, -model[self.open - 1]]

@@ -1,7 +1,5 @@
 """Pattern sets: a variable per member, and per row a gate that is true if a chosen member covers it."""
 
-from collections.abc import Sequence
-
 from cpminer.backends.pieces.sets import SetPiece
 from pysat_backend.cnf import FALSE, TRUE
 from pysat_backend.encoding import Encoding
@@ -31,5 +29,5 @@ class SetEncoding(Encoding[SetPiece]):
                 at_least[index + 1] = cnf.any_of((at_least[index + 1], slots[index][member]))
         return self._slot_bits(slots)
 
-    def blocking_clause(self, picked: Sequence[int], is_open: bool) -> list[int]:
-        return [-variable for variable in picked] or [FALSE]
+    def blocking_clause(self, model: list[int]) -> list[int]:
+        return [-literal for literal in model[1 : 1 + len(self.picks)] if literal > 0]

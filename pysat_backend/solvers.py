@@ -2,23 +2,26 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from operator import eq, itemgetter
-from typing import Any
+from collections import Counter, deque
+from collections.abc import Callable, Sequence
+from itertools import repeat
 
+from cpminer.backends.pieces.work import Work
 from pysat_backend.cnf import Cnf
-
-Reader = Callable[[Any], Iterator[bool]]
-"""The values that a model gives to a fixed list of literals."""
 
 _CLAUSES_AT_ONCE = 20_000
 _XOR_CUT = 4
+_PYSAT = {  # the class, its field with the solver, and the prefix of its C functions
+    "minicard": ("Minicard", "minicard", "minicard"),
+    "cadical": ("Cadical195", "cadical", "cadical195"),
+    "glucose": ("Glucose4", "glucose", "glucose41"),
+}
+_VERDICTS = {1: True, 0: None, -1: False}  # CaDiCaL's
 
 
 class Solver(ABC):
-    """An incremental solver. `model` is that of the last call that returned True."""
+    """An incremental solver."""
 
-    model: Any
     seconds = 0.0  # inside the solver's own calls
     effort = 2_000_000  # conflicts x variables for one call, which cannot be interrupted
 
@@ -49,36 +52,42 @@ class Solver(ABC):
         """Whether there is a model; None if that takes more conflicts."""
 
     @abstractmethod
-    def reader(self, literals: Sequence[int]) -> Reader:
-        """A reader of these literals."""
+    def literals(self, variables: int) -> list[int]:
+        """The true literals of the first variables, in the model that was just found."""
 
-
-def reader_of(indices: list[int], true_values: Sequence[object]) -> Reader:
-    """Says for each index whether a model has the true value there."""
-    pick = itemgetter(*indices, 0, 0)  # with fewer than two it would not return a tuple
-    return lambda model: map(eq, pick(model), true_values)
+    def report(self, work: Work) -> None:
+        """Add the effort since the last report to the statistics."""
+        work.spent("solver", self.seconds)
+        self.seconds = 0.0
 
 
 class PySatSolver(Solver):
+    """Calls PySAT's C functions directly, since its wrappers cost more than a small formula's solving."""
+
     def __init__(self, name: str) -> None:
+        import pysolvers
         from pysat import solvers
 
-        self._solver = {"minicard": solvers.Minicard, "cadical": solvers.Cadical195, "glucose": solvers.Glucose4}[
-            name
-        ]()
-        self._options = {"expect_interrupt": True}  # which releases the GIL
+        kind, field, prefix = _PYSAT[name]
+        self._owner = getattr(solvers, kind)()  # frees the solver
+        self._handle = getattr(self._owner, field)
+        names = ("add_cl", "cbudget", "solve_lim", "model")
+        self._add, self._limit, self._solve, self._model = (getattr(pysolvers, f"{prefix}_{name}") for name in names)
+        self._flags: tuple[int, ...] = (0, 1)  # leave Ctrl-C alone, and release the GIL
         if name == "cadical":  # it keeps the GIL, so its calls are shorter
-            self._options, self.effort = {}, self.effort // 8
+            self._flags, self.effort = (0,), self.effort // 8
+        self._reported: Counter[str] = Counter()
 
     def load(self, cnf: Cnf, check: Callable[[], None]) -> None:
         super().load(cnf, check)
         for literals, most in cnf.at_most:
-            self._solver.add_atmost(literals, most)
+            self._owner.add_atmost(literals, most)
+
+    def add_clause(self, clause: Sequence[int]) -> None:
+        self._add(self._handle, clause)
 
     def _add_clauses(self, clauses: list[Sequence[int]]) -> None:
-        add = self._solver.add_clause
-        for clause in clauses:
-            add(clause)
+        deque(map(self._add, repeat(self._handle), clauses), 0)
 
     def add_xor(self, literals: Sequence[int], odd: bool) -> None:
         cut, pending = Cnf(), list(literals)
@@ -90,12 +99,18 @@ class PySatSolver(Solver):
         self._add_clauses(cut.clauses)
 
     def solve(self, assumptions: list[int], conflicts: int) -> bool | None:
-        self._solver.conf_budget(conflicts)
+        self._limit(self._handle, conflicts)
         started = time.perf_counter()
-        satisfiable = self._solver.solve_limited(assumptions, **self._options)
+        satisfiable = self._solve(self._handle, assumptions, *self._flags)
         self.seconds += time.perf_counter() - started
-        self.model = self._solver.get_model()
-        return satisfiable
+        return _VERDICTS[satisfiable] if len(self._flags) == 1 else satisfiable
 
-    def reader(self, literals: Sequence[int]) -> Reader:
-        return reader_of([abs(literal) - 1 for literal in literals], literals)
+    def literals(self, variables: int) -> list[int]:
+        return self._model(self._handle)[:variables]
+
+    def report(self, work: Work) -> None:
+        super().report(work)
+        totals = self._owner.accum_stats()
+        effort = Counter({name: totals[name] for name in ("conflicts", "decisions")})
+        work.statistics.update(effort - self._reported)
+        self._reported = effort

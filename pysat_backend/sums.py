@@ -13,7 +13,7 @@ from pysat_backend.variants import ADDER, NATIVE
 Terms = dict[int, int]
 """Literals over different variables, with positive weights."""
 
-_REPEATS_PER_LITERAL, _SPARE_REPEATS = 8, 256
+_REPEATS_PER_LITERAL, _NATIVE_REPEATS_PER_LITERAL, _SPARE_REPEATS = 8, 32, 256
 
 
 def at_least(cnf: Cnf, encoding: str, weighted: Iterable[tuple[int, int]], bound: int, when: int = TRUE) -> None:
@@ -37,7 +37,8 @@ def at_least(cnf: Cnf, encoding: str, weighted: Iterable[tuple[int, int]], bound
         cnf.add(-when, *terms)
         return
     cnf.cardinality_constraints += 1
-    if encoding == ADDER or sum(terms.values()) > _REPEATS_PER_LITERAL * len(terms) + _SPARE_REPEATS:
+    repeats = _NATIVE_REPEATS_PER_LITERAL if encoding == NATIVE else _REPEATS_PER_LITERAL
+    if encoding == ADDER or sum(terms.values()) > repeats * len(terms) + _SPARE_REPEATS:
         cnf.add(-when, _reaches(cnf, _binary_sum(cnf, terms), bound))
     else:
         _cardinality(cnf, encoding, [literal for literal, weight in terms.items() for _ in range(weight)], bound, when)

@@ -1,7 +1,8 @@
-"""The names of the SAT variants: a solver, and after a colon a cardinality encoding."""
+"""The names of the SAT variants: a solver, then perhaps a cardinality encoding, then perhaps "whole"."""
 
 from typing import NamedTuple, Self
 
+from cpminer.backends.pieces.whole import WHOLE, without_whole
 from cpminer.errors import BackendError
 
 SOLVERS = {
@@ -12,7 +13,8 @@ SOLVERS = {
 }
 LAZY = "lazy"
 VARIANTS = SOLVERS | {
-    LAZY: "CryptoMiniSat on the pattern alone, with clauses learnt from the data; the default for hashing"
+    LAZY: "CryptoMiniSat on the pattern alone, with clauses learnt from the data; the default for hashing",
+    WHOLE: "one formula for the whole task, unsplit; it can follow a solver, as in glucose:totalizer:whole",
 }
 NATIVE, ADDER = "native", "adder"
 ENCODINGS = ("kmtotalizer", "mtotalizer", "totalizer", "seqcounter", "sortnetwrk", "cardnetwrk", ADDER)
@@ -23,13 +25,17 @@ class Variant(NamedTuple):
 
     solver: str
     cardinality: str
+    is_whole: bool = False
 
     @classmethod
     def parse(cls, name: str) -> Self:
         """Read a name such as "glucose" or "glucose:totalizer"."""
-        solver, colon, encoding = name.partition(":")
-        if solver not in VARIANTS:
+        rest, is_whole = without_whole(name)
+        solver, colon, encoding = (rest or "").partition(":")
+        if solver == LAZY and is_whole:
+            raise BackendError("sat:lazy has no formula for the cover, whole or split; use sat:cryptominisat:whole")
+        if solver not in (*SOLVERS, LAZY):
             raise BackendError(f"unknown variant sat:{name}; the variants are {', '.join(VARIANTS)}")
         if colon and encoding not in ENCODINGS:
             raise BackendError(f"unknown cardinality encoding in sat:{name}; the encodings are {', '.join(ENCODINGS)}")
-        return cls(solver, encoding or (NATIVE if solver == "minicard" else ENCODINGS[0]))
+        return cls(solver, encoding or (NATIVE if solver == "minicard" else ENCODINGS[0]), is_whole)

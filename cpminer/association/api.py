@@ -12,12 +12,13 @@ from cpminer.association.measures import reaches
 from cpminer.association.ranks import without_repeats
 from cpminer.association.results import Rules
 from cpminer.association.splitting import Holds, Splits, check_room, split_itemsets, split_sequences
-from cpminer.association.supports import Supports, count_in
+from cpminer.association.supports import Supports
 from cpminer.errors import TaskError
 from cpminer.model.arrays import row_sums
 from cpminer.model.block import Block
 from cpminer.model.matching import Matcher, SetMatcher
 from cpminer.model.quantities import exact, whole
+from cpminer.model.supports import supports_of
 from cpminer.model.task import PatternSets, Task
 from cpminer.results import Patterns
 
@@ -90,7 +91,7 @@ def _split(block: Block, matcher: Matcher, holds: Holds, max_consequent: int) ->
     known = patterns = without_repeats(block)  # samples repeat
     if matcher.embedding.predicates:  # they judge whole patterns, and may not even accept a side
         known, matcher = Block.of(), Matcher(matcher.data, replace(matcher.embedding, predicates=()))
-    supports = Supports(known, partial(count_in, matcher))
+    supports = Supports(known, partial(supports_of, matcher))
     if matcher.data.kind != "itemsets":
         return split_sequences(patterns, supports, holds, max_consequent)
     check_room(_certain_rules(patterns, matcher, holds, max_consequent))

@@ -8,9 +8,6 @@ import numpy as np
 from cpminer.association.ranks import rank_patterns, renumbered, representatives
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block
-from cpminer.model.matching import Matcher
-
-_WORDS_AT_ONCE = 1 << 21
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,15 +33,3 @@ class Supports:
 def uncounted(tokens: Array, offsets: Array) -> Block:
     """Patterns whose supports are not known yet."""
     return Block(tokens, offsets, np.zeros(len(offsets) - 1, np.int64))
-
-
-def count_in(matcher: Matcher, block: Block) -> Array:
-    """The support of each pattern, from the data."""
-    if matcher.data.kind != "itemsets":
-        return np.fromiter((len(matcher.cover(tokens)) for tokens in block), np.int64)
-    supports = matcher.data.symbol_supports[block.tokens[block.offsets[:-1]]]
-    longer = np.flatnonzero(block.sizes > 1)
-    step = max(1, _WORDS_AT_ONCE * 64 // max(64, len(matcher.data)))
-    for rows in np.split(longer, range(step, len(longer), step)):
-        supports[rows] = np.bitwise_count(matcher.covers(block.take(rows))).sum(axis=1)
-    return supports

@@ -12,6 +12,7 @@ from cpminer.model.arrays import Array, offsets_of
 from cpminer.model.block import Block
 from cpminer.model.code import Cells, Code
 from cpminer.model.conditions import Condition
+from cpminer.model.embedding import Embedding
 from cpminer.model.measures import Floor
 from cpminer.model.problem import Problem
 
@@ -55,6 +56,8 @@ class Search(ABC):
 
     holds_gil: ClassVar[bool] = False
     """Whether more cores take processes rather than threads."""
+    times_its_solver: ClassVar[bool] = False
+    """Whether it counts `solver_microseconds` itself. If not, all its time counts as the solver's."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -120,6 +123,14 @@ class Backend(ABC):
     @abstractmethod
     def prepare(self, problem: Problem, variant: str) -> Search:
         """Get ready for a problem that holds only what the variant encodes."""
+
+    def learns(self, problem: Problem, variant: str) -> bool:
+        """Whether the variant enforces some of the problem by checking candidates. Only `cpminer backends` asks."""
+        return False
+
+    def stated_embedding(self, problem: Problem) -> Embedding | None:
+        """The embedding rules that users' own constraints state, if any. They then become part of the task."""
+        return None
 
     def listing_budget(self, problem: Problem) -> float:
         """Up to how many patterns or families it is cheaper to weigh them all than to sample by hashing."""

@@ -152,10 +152,21 @@ def sample(**options: Any) -> None:
 @output_option
 @click.option("--xors", type=click.IntRange(min=0), default=0, metavar="N", help="Add N random XOR constraints.")
 @_seed_option
+@click.option(
+    "--projection",
+    type=click.Choice(["show", "ind"]),
+    default="show",
+    help="List the pattern's variables after `c p show`, or after `c ind` for older tools.",
+)
 def export(**options: Any) -> None:
     """Write the task as DIMACS (--output FILE.cnf) or as a clingo program (--output FILE.lp)."""
     path = options["output"] or "-"
-    cm.export(build_task(options), path, options["backend"], xors=options["xors"], seed=options["seed"])
+    cm.export(
+        build_task(options),
+        path,
+        options["backend"],
+        **{name: options[name] for name in ("xors", "seed", "projection")},
+    )
 
 
 @click.command()

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from cpminer.association.supports import count_in, uncounted
+from cpminer.association.supports import uncounted
 from cpminer.errors import DataError, import_extra
 from cpminer.model.arrays import Array, offsets_of, ranges, rows_of
 from cpminer.model.block import Block
 from cpminer.model.data import Transactions
 from cpminer.model.matching import Matcher
+from cpminer.model.supports import supports_of
 
 Cells = list[Array]
 """For each column, some of its rows."""
@@ -45,7 +46,7 @@ class OneHot:
             starts = starts + block.sizes
         # One more record that has everything keeps each position in the vocabulary, as its own id.
         data = transactions([np.append(rows, self.records) for rows in cells], self.records + 1)
-        return count_in(Matcher(data), uncounted(items, offsets)) - 1
+        return supports_of(Matcher(data), uncounted(items, offsets)) - 1
 
     def shares(self, parts: Sequence[Block]) -> Array:
         """The support of each row's items, as a share of the records in which none of them is unknown."""

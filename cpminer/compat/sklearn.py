@@ -21,9 +21,11 @@ from cpminer.model.constraints.embedding import (
     MaxSpan,
     MinDelay,
     MinGap,
+    StatedEmbedding,
     WhereEmbedding,
 )
 from cpminer.model.data import Dataset, EventSequences, Sequences, Transactions
+from cpminer.model.embedding import Embedding
 from cpminer.model.matching import Matcher
 from cpminer.model.task import Task
 from cpminer.results import Patterns
@@ -94,7 +96,8 @@ class PatternFeatures(TransformerMixin, BaseEstimator):
         """A CSR matrix [record, pattern] with a 1 where the record holds the pattern."""
         check_is_fitted(self)
         data = self._dataset(X)
-        task = Task(data, *(rule for rule in self._constraints() if isinstance(rule, _ON_EMBEDDINGS)))
+        stated = StatedEmbedding(Embedding(step_rules=self.patterns_._matcher.embedding.step_rules))
+        task = Task(data, stated, *(rule for rule in self._constraints() if isinstance(rule, _ON_EMBEDDINGS)))
         block, possible = _translated(self.patterns_, data, self._renaming(X))
         records, lengths = _covers(block, task._statement.problem.matcher)
         counts = np.zeros(len(possible), np.int64)

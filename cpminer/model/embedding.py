@@ -30,11 +30,29 @@ class Windows(NamedTuple):
     span_stop: Array
 
 
+class Steps(NamedTuple):
+    """Pairs of events that may not be neighbouring matches, as first << 32 | second, ascending."""
+
+    keys: Array
+
+    def within(self, events: Array, firsts: Array, stops: Array, targets: Array) -> tuple[Array, Array, Array]:
+        """Each step from an event to one of its range of the targets: both indices, and whether it is forbidden."""
+        counts = np.maximum(stops - firsts, 0)
+        origins, reached = np.arange(len(events)).repeat(counts), ranges(firsts, counts)
+        keys = events[origins] << 32 | targets[reached]
+        return origins, reached, self.keys.searchsorted(keys) < self.keys.searchsorted(keys, "right")
+
+    def forbids(self, first: int, second: int) -> bool:
+        """For one pair."""
+        key = first << 32 | second
+        return bool(self.keys.searchsorted(key) < self.keys.searchsorted(key, "right"))
+
+
 class Ends(NamedTuple):
     """Where a prefix can end. From each, the next element lies in [start, stop) and all before the deadline.
 
     An end has the latest deadline of any embedding that ends there. None of the arrays decreases, so the last
-    end that reaches an event is always the best one.
+    end that reaches an event is always the best one. Only under forbidden steps may the deadlines decrease.
     """
 
     events: Array
@@ -62,6 +80,14 @@ class Ends(NamedTuple):
             events, deadlines = events[ranges(firsts, counts)], self.deadlines.repeat(counts)
         return Ends(events, windows.next_start[events], windows.next_stop[events], deadlines)
 
+    def stepped(self, events: Array, windows: Windows, steps: Steps) -> "Ends":
+        """As `extended`, under forbidden steps. It takes time by the steps that the windows allow."""
+        firsts, stops = events.searchsorted(self.starts), events.searchsorted(np.minimum(self.stops, self.deadlines))
+        origins, reached, is_forbidden = steps.within(self.events, firsts, stops, events)
+        deadlines = np.zeros(len(events), np.int64)
+        np.maximum.at(deadlines, reached[~is_forbidden], self.deadlines[origins[~is_forbidden]])
+        return Ends.first(events[deadlines > 0], windows)._replace(deadlines=deadlines[deadlines > 0])
+
 
 @dataclass(frozen=True)
 class Embedding:
@@ -74,6 +100,8 @@ class Embedding:
     max_delay: int | None = None
     max_duration: int | None = None
     predicates: tuple[Callable[[Match], bool], ...] = ()
+    step_rules: tuple[Callable[[Dataset], Array], ...] = ()
+    """Each gives rows of a record and two ascending positions in it, which may not be neighbouring matches."""
 
     def __and__(self, other: "Embedding") -> "Embedding":
         return Embedding(
@@ -84,6 +112,7 @@ class Embedding:
             _tighter(self.max_delay, other.max_delay),
             _tighter(self.max_duration, other.max_duration),
             self.predicates + other.predicates,
+            self.step_rules + other.step_rules,
         )
 
     @property
@@ -104,10 +133,18 @@ class Embedding:
     @property
     def is_monotone(self) -> bool:
         """Whether a record that holds a pattern holds all its sub-patterns."""
-        return not self.bounds_steps and not self.predicates
+        return not (self.bounds_steps or self.predicates or self.step_rules)
+
+    def steps(self, data: Dataset) -> Steps | None:
+        """What the step rules forbid in `data`, if there are any."""
+        if not self.step_rules:
+            return None
+        records, firsts, seconds = np.concatenate([rule(data) for rule in self.step_rules]).T
+        bases = data.record_events[records]
+        return Steps(distinct((bases + firsts) << 32 | (bases + seconds)))
 
     def windows(self, data: Dataset) -> Windows:
-        """Every rule but the predicates, as windows over the events of `data`."""
+        """Every rule but the predicates and the step rules, as windows over the events of `data`."""
         record_stop = data.record_events[1:][data.event_records]
         events = np.arange(len(record_stop))
 

@@ -12,7 +12,7 @@ from cpminer.errors import TaskError
 from cpminer.model.arrays import Array, compacted, offsets_of, pack_rows, ranges, row_sums, rows_of, run_starts
 from cpminer.model.block import Block, Tokens, symbols_of
 from cpminer.model.data import Dataset
-from cpminer.model.embedding import Embedding, Ends, Match, Windows
+from cpminer.model.embedding import Embedding, Ends, Match, Steps, Windows
 from cpminer.model.pattern import Pattern, PatternSet
 
 _WORDS_AT_ONCE = 1 << 20
@@ -33,6 +33,11 @@ class Matcher:
     def windows(self) -> Windows:
         """The embedding rules, as windows over the events."""
         return self.embedding.windows(self.data)
+
+    @cached_property
+    def steps(self) -> Steps | None:
+        """The steps that are forbidden besides."""
+        return self.embedding.steps(self.data)
 
     @cached_property
     def postings(self) -> Array:
@@ -182,7 +187,7 @@ class Matcher:
         if self.data.kind == "itemsets":
             raise TaskError("an itemset has no embeddings; its `cover` lists the records that hold it")
         ends = self.ends(self.elements(tokens))
-        events = self._accepted(ends) if self.embedding.predicates else self._leftmost(ends)
+        events = self._accepted(ends) if self.embedding.predicates or self.steps else self._leftmost(ends)
         records = self.data.event_records[events[:, 0]]
         return records, events - self.data.record_events[records, None]
 
@@ -190,7 +195,12 @@ class Matcher:
         """The ends of each prefix of the elements, given those of the first few."""
         ends = list(known)
         for events in map(self.occurrences, elements[len(known) :]):
-            ends.append(ends[-1].extended(events, self.windows) if ends else Ends.first(events, self.windows))
+            if not ends:
+                ends.append(Ends.first(events, self.windows))
+            elif self.steps:
+                ends.append(ends[-1].stepped(events, self.windows, self.steps))
+            else:
+                ends.append(ends[-1].extended(events, self.windows))
         return ends
 
     def _leftmost(self, ends: list[Ends]) -> Array:
@@ -204,7 +214,7 @@ class Matcher:
         return paths[run_starts(self.data.event_records[paths[:, 0]])]
 
     def _accepted(self, ends: list[Ends]) -> Array:
-        """As `_leftmost`, under predicates."""
+        """As `_leftmost`, under predicates or forbidden steps."""
         data, found = self.data, []
         for record in dict.fromkeys(data.event_records[ends[-1].events].tolist()):
             first, stop = data.record_events[record : record + 2].tolist()
@@ -226,7 +236,8 @@ class Matcher:
                 yield events
                 continue
             start, stop = next_start[events[-1]], min(next_stop[events[-1]], span_stop[events[0]])
-            stack += [(*events, event) for event in reversed(options[len(events)]) if start <= event < stop]
+            near = (event for event in reversed(options[len(events)]) if start <= event < stop)
+            stack += [(*events, event) for event in near if not (self.steps and self.steps.forbids(events[-1], event))]
 
 
 class SetMatcher(Matcher):

@@ -33,6 +33,8 @@ class Problem:
     """The same for `Block.cover_keys`."""
     drops_beaten: bool = field(default=False, kw_only=True)
     """Whether a search may leave out a solution that has a super-pattern with the same cover."""
+    is_relaxed: bool = field(default=False, kw_only=True)
+    """Whether embedding rules were left to a filter, so that covers here are larger than the task's."""
 
     @property
     def data(self) -> Dataset:

@@ -6,22 +6,26 @@ from cpminer.model.arrays import Array
 from cpminer.model.block import Block
 from cpminer.model.matching import Matcher, SetMatcher
 
-_CELLS_AT_ONCE = 1 << 22
+_BITS_AT_ONCE, _PAIRS_AT_ONCE = 1 << 27, 1 << 22
 
 
 def supports_of(matcher: Matcher, block: Block) -> Array:
     """The number of records that hold each pattern. None of them is empty."""
-    data, supports = matcher.data, [np.zeros(0, np.int64)]
-    step = max(1, _CELLS_AT_ONCE // max(1, len(data)))
-    for start in range(0, len(block), step):
-        some = block.take(slice(start, start + step))
-        if data.kind == "itemsets" or isinstance(matcher, SetMatcher):
-            supports.append(np.bitwise_count(matcher.covers(some)).sum(axis=1, dtype=np.int64))
+    data, supports = matcher.data, np.zeros(len(block), np.int64)
+    are_sets = isinstance(matcher, SetMatcher)
+    is_single = (block.sizes == 1) & (not are_sets and not matcher.embedding.predicates)
+    supports[is_single] = data.symbol_supports[block.tokens[block.offsets[:-1][is_single]]]
+    longer, is_packed = np.flatnonzero(~is_single), are_sets or data.kind == "itemsets"
+    step = max(1, (_BITS_AT_ONCE if is_packed else _PAIRS_AT_ONCE) // max(64, len(data)))
+    for start in range(0, len(longer), step):
+        some = block.take(rows := longer[start : start + step])
+        if is_packed:
+            supports[rows] = np.bitwise_count(matcher.covers(some)).sum(axis=1)
         elif data.kind == "sequences" and matcher.embedding.is_plain:
-            supports.append(_of_plain_sequences(matcher, some))
+            supports[rows] = _of_plain_sequences(matcher, some)
         else:
-            supports.append(np.fromiter(map(len, matcher.each_cover(some)), np.int64))
-    return np.concatenate(supports)
+            supports[rows] = list(map(len, matcher.each_cover(some)))
+    return supports
 
 
 def _of_plain_sequences(matcher: Matcher, block: Block) -> Array:

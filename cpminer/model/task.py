@@ -1,8 +1,10 @@
 """Tasks, and their normal form: a problem for a back end, and what is then decided on its solutions."""
 
+import copy
+import warnings
 from dataclasses import dataclass, replace
 
-from cpminer.errors import TaskError
+from cpminer.errors import MiningWarning, TaskError
 from cpminer.model.block import Block
 from cpminer.model.conditions import (
     ClassRatio,
@@ -57,6 +59,11 @@ class Task:
     def __repr__(self) -> str:
         return f"Task({', '.join(map(repr, (self.data, *self.constraints)))})"
 
+    def _with(self, constraint: Constraint) -> "Task":
+        with warnings.catch_warnings():  # they were given when this task was made
+            warnings.simplefilter("ignore", MiningWarning)
+            return Task(self.data, *self.constraints, constraint)
+
 
 class PatternSets:
     """A task whose solutions are unordered sets of `k` different solutions of `task`."""
@@ -72,6 +79,12 @@ class PatternSets:
 
     def __repr__(self) -> str:
         return f"PatternSets({', '.join(map(repr, (self.task, self.k, *self.constraints)))})"
+
+    def _with(self, constraint: Constraint) -> "PatternSets":
+        """With one more constraint on the members."""
+        sets = copy.copy(self)
+        sets.task = self.task._with(constraint)
+        return sets
 
     def _statement_over(self, members: Block) -> Statement:
         """The normal form, once the solutions of the inner task are known."""

@@ -40,7 +40,6 @@ class Oracle:
         self._plan = plan
         self._weight = weight
         self._control = control
-        control.floor &= plan.floor
 
     def solve(self, cells: Cells, bound: float) -> Contents:
         """The contents of the cells.
@@ -53,9 +52,7 @@ class Oracle:
         undecided = np.arange(len(totals))
         room = math.ceil(bound * self.rows_per_weight) + 1
         while len(undecided):
-            raw, offsets = self._plan.search.solve_cells(
-                Cells(*(part[undecided] for part in cells)), room, self._control
-            )
+            raw, offsets = self._plan.solve_cells(Cells(*(part[undecided] for part in cells)), room, self._control)
             block, homes = self._sifted(raw, rows_of(offsets))
             weights = self._weighed(block)
             weighed = np.bincount(homes, weights, len(undecided))

@@ -2,10 +2,12 @@
 
 import threading
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 from operator import and_
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,10 +15,13 @@ from cpminer.backends.interface import Backend, Control, Form, Found, Part, Sear
 from cpminer.errors import BackendError
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block
+from cpminer.model.code import Cells
 from cpminer.model.conditions import Condition, Custom, Formula, Maximality, OneByOne, ScoreAtLeast
 from cpminer.model.matching import Matcher
 from cpminer.model.measures import Floor
 from cpminer.model.problem import Problem
+
+T = TypeVar("T")
 
 _SLOW_ROWS_AT_ONCE = 64
 
@@ -39,7 +44,7 @@ class Plan:
                 raise BackendError(f'{self.name} cannot run {custom.description}; use backend="{custom.backend}"')
         self.encoded = replace(problem, conditions=encoded)
         if self.recounts:
-            self.encoded = Problem(Matcher(problem.data), problem.min_support, encoded)
+            self.encoded = Problem(Matcher(problem.data), problem.min_support, encoded, is_relaxed=True)
         scores = [] if problem.all(Maximality) else problem.all(ScoreAtLeast)
         self.floor = reduce(and_, (problem.floor(score.measure, score.threshold) for score in scores), Floor())
         self.preparing_seconds = 0.0
@@ -83,11 +88,24 @@ class Plan:
         """As `Search.solve`, for the whole problem."""
         control.form = Form.PATTERNS if self.filters or self.recounts else form
         control.floor &= self.floor
-        for found in self.search.solve(part, control):
-            if isinstance(found, Block):
-                yield from (block for block, _ in self.sift(found))
-            else:
-                yield found
+        with closing(self.search.solve(part, control)) as results:
+            while (found := self._timed(control, partial(next, results, None))) is not None:
+                if isinstance(found, Block):
+                    yield from (block for block, _ in self.sift(found))
+                else:
+                    yield found
+
+    def solve_cells(self, cells: Cells, most: int, control: Control) -> tuple[Block, Array]:
+        """As `Search.solve_cells`; the rows are still to be sifted."""
+        control.floor &= self.floor
+        return self._timed(control, partial(self.search.solve_cells, cells, most, control))
+
+    def _timed(self, control: Control, step: Callable[[], T]) -> T:
+        started = time.perf_counter()
+        result = step()
+        if not self.search.times_its_solver:
+            control.statistics["solver_microseconds"] += round((time.perf_counter() - started) * 1e6)
+        return result
 
     def sift(self, block: Block) -> Iterator[tuple[Block, Array | slice]]:
         """The true solutions in a block, with their row numbers, in pieces that each take little time."""

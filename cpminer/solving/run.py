@@ -13,6 +13,7 @@ from cpminer.backends.interface import Part
 from cpminer.backends.registry import select_backend
 from cpminer.errors import TaskError
 from cpminer.model.conditions import CustomPropagator
+from cpminer.model.constraints.embedding import StatedEmbedding
 from cpminer.model.measures import Floor
 from cpminer.model.problem import Problem
 from cpminer.model.quantities import exact, whole
@@ -48,9 +49,11 @@ class Run:
             raise TaskError(f"timeout cannot be negative: {timeout!r}")
         if executor is not None and not hasattr(executor, "register_plugin"):
             raise TaskError(f"executor must be a dask.distributed Client, not a {type(executor).__name__}")
+        self.backend, self._variant = select_backend(backend, _problem_of(task))
+        if embedding := self.backend.stated_embedding(_problem_of(task)):
+            task = task._with(StatedEmbedding(embedding))
         self.task = task
-        problem = self.problem = (task if isinstance(task, Task) else task.task)._statement.problem
-        self.backend, self._variant = select_backend(backend, problem)
+        problem = self.problem = _problem_of(task)
         self.name = self.plan(problem).name
         self.stopped_by: str | None = None
         self.progress = Progress(progress)
@@ -159,3 +162,8 @@ class Run:
 
             self._cluster = Cluster(self._executor, self.task.data)
         return self._cluster
+
+
+def _problem_of(task: Task | PatternSets) -> Problem:
+    """For pattern sets, that of their members."""
+    return (task if isinstance(task, Task) else task.task)._statement.problem

@@ -120,5 +120,5 @@ def _propose(
                 solver.add_flat(theory.news())
     finally:
         work.statistics.update(candidates=candidates, lemmas=theory.lemmas - lemmas)
-        work.spent("solver", solver.seconds)
+        solver.report(work)
     return found

@@ -9,7 +9,7 @@ import pytest
 
 import cpminer as cm
 from tests.support.cases import random_case
-from tests.support.pieces import AWKWARD_SYMBOLS, KINDS, export_cell
+from tests.support.pieces import AWKWARD_SYMBOLS, KINDS, LOOKALIKES, export_cell
 
 
 def value_of(term):
@@ -62,3 +62,17 @@ def test_the_clingo_command_solves_it_without_a_message(dataset, count, tmp_path
     command = [sys.executable, "-m", "clingo", tmp_path / "task.lp", "0", "--outf=2"]
     done = subprocess.run(command, capture_output=True, text=True)
     assert (json.loads(done.stdout)["Models"], done.stderr) == ({"Number": count, "More": "no"}, "")
+
+
+def test_two_symbols_never_share_a_name(tmp_path):
+    data = cm.Transactions([LOOKALIKES])
+    cm.export(cm.Task(data, cm.MaxSize(1)), tmp_path / "task.lp")
+    assert len(set(answers(tmp_path / "task.lp"))) == len(LOOKALIKES)
+    only_text = cm.Task(data, cm.MaxSize(1), cm.AspRules(':- not has("1.5").'))
+    assert [pattern.symbols for pattern in cm.mine(only_text, jobs=1)] == [("1.5",)]
+
+
+def test_forbidden_steps_and_the_cover_are_exported(tmp_path):
+    rules = cm.AspRules("no_step(R,P,P+1) :- symbol_at(R,P,_). :- support(N), N*N < 2.")
+    cm.export(cm.Task(cm.Sequences(["abc", "abbc"]), rules, cm.MinSize(2)), tmp_path / "task.lp")
+    assert answers(tmp_path / "task.lp", "--project") == [atoms_of("ac", "sequences")]

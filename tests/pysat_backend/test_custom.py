@@ -3,6 +3,9 @@ from itertools import pairwise
 import pytest
 
 import cpminer as cm
+from tests.support.brute import solutions
+from tests.support.cases import random_case
+from tests.support.contract import as_dict
 from tests.support.pieces import check_custom, cut_finely
 
 BASKETS = cm.Transactions(["abcde", "acdf", "bef"])
@@ -68,3 +71,24 @@ def test_an_absent_symbol_is_false_and_earns_a_warning():
 def test_bad_clauses_are_refused(function, message):
     with pytest.raises(cm.TaskError, match=message):
         cm.count(cm.Task(BASKETS, cm.Clauses(function)), jobs=1)
+
+
+@pytest.mark.parametrize("kind", ["itemsets", "sequences", "events"])
+@pytest.mark.parametrize("backend", ["sat", "sat:lazy"])
+def test_clauses_see_the_cover(backend, kind):
+    clauses = cm.Clauses(lambda v: [[-v.covers(0), v.covers(v.records[-1])], [v.covers(1), v.covers(2)]])
+    for seed in range(6):
+        case = random_case(kind, seed, ("embedding", "pattern"))
+        data = case.task.data
+        expected = {
+            symbols: len(cover)
+            for symbols, cover in solutions(case.task, case.times).items()
+            if (0 not in cover or len(data) - 1 in cover) and cover & {1, 2}
+        }
+        assert as_dict(cm.mine(cm.Task(data, *case.task.constraints, clauses), backend, jobs=1)) == expected, case
+
+
+@pytest.mark.parametrize("record", [-1, 3, "0", True])
+def test_a_record_that_is_not_there_is_refused(record):
+    with pytest.raises(cm.TaskError, match="a record is a number from 0 to 2"):
+        cm.count(cm.Task(cm.Transactions(["a", "b", "c"]), cm.Clauses(lambda v: [[v.covers(record)]])), jobs=1)

@@ -8,8 +8,8 @@ import cpminer as cm
 from cpminer.backends.interface import Control
 from cpminer.model.code import random_cells
 from pysat_backend.lazy import search, sequences
-from tests.support.cases import random_case, random_data
-from tests.support.contract import as_dict, check_cells, check_search, check_solutions, plan_of, rows
+from tests.support.cases import random_case
+from tests.support.contract import check_cells, check_search, check_solutions, plan_of, rows
 from tests.support.pieces import KINDS, check_custom
 
 LOCAL = ("pattern", "cover", "embedding", "condensed")
@@ -33,18 +33,6 @@ def test_small_parts_and_forgotten_lemmas_lose_nothing(kind, monkeypatch):
     for case in islice((case for case in cases if 5 < len(case.expected) < 40), 3):
         check_solutions(case, "sat:lazy")
         check_search(case, "sat:lazy")
-
-
-def test_reified_matrix_constraints():
-    rng = random.Random(0)
-    for each, relation, comparison, negated in product(["item", "record"], ["->", "<-"], [">=", "<="], [False, True]):
-        for _ in range(4):
-            data, _ = random_data(rng, "itemsets")
-            numbers = rng.choices([-1, 1, 1, 2], k=len(data) if each == "item" else len(data.vocabulary))
-            weights = numbers if each == "item" else dict(zip(data.vocabulary, numbers, strict=True))
-            rule = cm.ReifiedMatrix(each, relation, comparison, rng.randint(0, 3), negated=negated, weights=weights)
-            task = cm.Task(data, rule)
-            assert as_dict(cm.mine(task, "sat:lazy", jobs=1)) == as_dict(cm.mine(task, "native", jobs=1)), task
 
 
 def test_users_clauses_see_the_whole_of_a_long_sequence():

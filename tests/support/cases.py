@@ -3,7 +3,7 @@
 import random
 import warnings
 from functools import cache
-from itertools import accumulate, combinations
+from itertools import accumulate, combinations, product
 from typing import NamedTuple
 
 import cpminer as cm
@@ -152,3 +152,15 @@ def random_regex(rng, alphabet, depth):
     first, second = (random_regex(rng, alphabet, rng.randrange(depth)) for _ in range(2))
     repeat = rng.choice(["*", "+", "?", "{2}", "{1,2}", "{2,}"])
     return rng.choice([f"{first} {second}", f"{first} {second}", f"({first}|{second})", f"({first}){repeat}"])
+
+
+def reified_tasks(each_kind=3):
+    """Tasks with every form of `ReifiedMatrix`, alone or with other constraints."""
+    rng = random.Random(0)
+    forms = product(["item", "record"], ["->", "<-"], [">=", "<="], [False, True], range(each_kind))
+    for each, relation, comparison, negated, _ in forms:
+        data, _ = random_data(rng, "itemsets")
+        numbers = rng.choices([-1, 1, 1, 2], k=len(data) if each == "item" else len(data.vocabulary))
+        weights = numbers if each == "item" else dict(zip(data.vocabulary, numbers, strict=True))
+        rule = cm.ReifiedMatrix(each, relation, comparison, rng.randint(0, 3), negated=negated, weights=weights)
+        yield cm.Task(data, rule, rng.choice([cm.MinSupport(1), cm.MinSupport(2), cm.MinSize(2), cm.Free()]))

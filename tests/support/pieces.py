@@ -1,5 +1,7 @@
 """Shared by the tests of the two solver back ends."""
 
+from datetime import date
+
 import cpminer as cm
 from asp.search import AspSearch
 from cpminer.backends.pieces import itemsets, sequences, sets
@@ -11,6 +13,7 @@ from tests.support.contract import as_dict, drain, plan_of
 
 KINDS = ["itemsets", "sequences", "events", "sets"]
 AWKWARD_SYMBOLS = ['say "hi"', "two\nlines", "naïve", "back\\slash", "bell\x07", "%* 0", 2**40]
+LOOKALIKES = [1.5, "1.5", 2**40, str(2**40), "\t", "\\t", date(2020, 1, 2), "2020-01-02", (1.5,), ("1.5",)]
 
 
 def cut_finely(monkeypatch):

@@ -1,5 +1,6 @@
 """Which conditions the pieces of a problem carry enough data to encode."""
 
+from cpminer.backends.pieces.rivals import can_encode_rivals
 from cpminer.model.conditions import (
     Accepted,
     ClassRatio,
@@ -10,6 +11,7 @@ from cpminer.model.conditions import (
     Freeness,
     Maximality,
     NeighbourClosure,
+    Reified,
     SupportAtMost,
     SymbolSum,
 )
@@ -20,6 +22,6 @@ def is_encodable(problem: Problem, condition: Condition) -> bool:
     """Whether a solver with integers of any size can enforce the condition."""
     if isinstance(condition, Formula):
         return all(isinstance(leaf, SymbolSum | Accepted) for leaf in condition.leaves())
-    if isinstance(condition, Closure | Maximality | Freeness | Connectivity | NeighbourClosure):
-        return problem.kind == "itemsets"
-    return isinstance(condition, SupportAtMost | ClassRatio)
+    if isinstance(condition, Closure | Maximality | Freeness):
+        return problem.kind == "itemsets" or can_encode_rivals(problem)
+    return isinstance(condition, SupportAtMost | ClassRatio | Connectivity | NeighbourClosure | Reified)

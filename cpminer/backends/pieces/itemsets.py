@@ -7,14 +7,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from cpminer.backends.pieces.implied import infrequent_sets
 from cpminer.backends.pieces.piece import Piece, Prefix, classes_of, columns_by_row, merge_rows
 from cpminer.backends.pieces.splitter import Split, Splitter, check_matrix, check_size
-from cpminer.model.arrays import Array, offsets_of, ranges
+from cpminer.backends.pieces.transactions import Projection, projection_of
+from cpminer.model.arrays import Array, rows_of
 from cpminer.model.block import Tokens
 from cpminer.model.conditions import Closure, Connectivity, Freeness, Maximality, NeighbourClosure, SymbolSum
 from cpminer.model.measures import Floor
@@ -32,22 +32,6 @@ class ItemsetPiece(Piece):
     infrequent: Sequence[Sequence[int]] = ()  # sets of choices that are known to be too rare together
 
 
-class _Projection(NamedTuple):
-    """Some records, and each item in them with the index of its record."""
-
-    records: Array
-    items: Array
-    owners: Array
-
-    def matrix(self, columns: list[int], alphabet: int) -> Array:
-        """Whether each record holds each of these items."""
-        column_of = np.full(alphabet, len(columns))
-        column_of[columns] = np.arange(len(columns))
-        matrix = np.zeros((len(self.records), len(columns) + 1), bool)
-        matrix[self.owners, column_of[self.items]] = True
-        return matrix[:, :-1]
-
-
 class ItemsetSplitter(Splitter):
     def split(self, part: Prefix, floor: Floor) -> Split:
         prefix = part.tokens
@@ -63,8 +47,7 @@ class ItemsetSplitter(Splitter):
 
     def whole(self) -> Piece:
         problem = self.problem
-        everything = self._project(np.arange(len(problem.data)))
-        piece = self._piece((), np.flatnonzero(problem.usable).tolist(), everything, Floor(problem.min_support))
+        piece = self._piece((), np.flatnonzero(problem.usable).tolist(), self._everything, Floor(problem.min_support))
         return replace(piece, infrequent=infrequent_sets(problem, problem.min_support))
 
     @cached_property
@@ -73,17 +56,10 @@ class ItemsetSplitter(Splitter):
         return usable[np.argsort(-self.problem.data.symbol_supports[usable], kind="stable")]
 
     @cached_property
-    def _transactions(self) -> tuple[Array, Array]:
-        """The items and offsets of the data, without the items that never matter."""
+    def _everything(self) -> Projection:
+        """The data without the items that never matter."""
         data, least = self.problem.data, rival_support(self.problem, self.problem.min_support)
-        kept = (self.problem.usable if least is None else data.symbol_supports >= least)[data.symbols]
-        return data.symbols[kept].astype(np.intp), offsets_of(kept)[data.offsets]
-
-    def _project(self, records: Array) -> _Projection:
-        items, offsets = self._transactions
-        lengths = offsets[records + 1] - offsets[records]
-        owners = np.repeat(np.arange(len(records)), lengths)
-        return _Projection(records, items[ranges(offsets[records], lengths)], owners)
+        return projection_of(data, self.problem.usable if least is None else data.symbol_supports >= least)
 
     def _holding(self, prefix: Tokens, count: int) -> Array:
         """The records with exactly `count` items of the prefix."""
@@ -92,20 +68,20 @@ class ItemsetSplitter(Splitter):
             held[self.problem.matcher.occurrences((item,))] += 1
         return np.flatnonzero(held == count)
 
-    def _narrow(self, prefix: Tokens, min_support: int) -> tuple[_Projection, Array, Array]:
+    def _narrow(self, prefix: Tokens, min_support: int) -> tuple[Projection, Array, Array]:
         """The records that a solution may cover, the supports within them, and the items that it may add."""
         candidates = self._ranked[: int((self._ranked == prefix[-1]).argmax())] if prefix else self._ranked
         records = self._holding(prefix, len(prefix))
         while True:
-            cover = self._project(records)
-            supports = np.bincount(cover.items, minlength=len(self.problem.usable))
+            cover = self._everything.take(records)
+            supports = cover.supports()
             candidates = candidates[supports[candidates] >= min_support]
             rich = self._rich_enough(prefix, cover, candidates)
             if rich.all():
                 return cover, supports, candidates
             records = records[rich]
 
-    def _rich_enough(self, prefix: Tokens, cover: _Projection, candidates: Array) -> Array:
+    def _rich_enough(self, prefix: Tokens, cover: Projection, candidates: Array) -> Array:
         """Per-transaction pruning: a mask of the records that can reach every minimum size and cost."""
         rich = np.ones(len(cover.records), bool)
         if self.problem.all(Freeness):  # a record outside the cover can still show that an item is needed
@@ -113,13 +89,12 @@ class ItemsetSplitter(Splitter):
         for total in self.problem.all(SymbolSum):
             needed = total.bound - total.weights[list(prefix)].sum()
             if needed > 0:
-                gains, reach = np.zeros_like(total.weights), np.zeros(len(rich), np.int64)
+                gains = np.zeros_like(total.weights)
                 gains[candidates] = np.maximum(total.weights[candidates], 0)
-                np.add.at(reach, cover.owners, gains[cover.items])
-                rich &= reach >= needed
+                rich &= cover.sums(gains) >= needed
         return rich
 
-    def _is_hopeless(self, prefix: Tokens, cover: _Projection, supports: Array, candidates: Array) -> bool:
+    def _is_hopeless(self, prefix: Tokens, cover: Projection, supports: Array, candidates: Array) -> bool:
         """Whether the part can be seen to hold no solution, so that splitting it further would be wasted."""
         problem = self.problem
         if any(isinstance(condition, Closure | Maximality) for condition in problem.conditions):
@@ -132,42 +107,54 @@ class ItemsetSplitter(Splitter):
         linked = all(_can_connect(prefix, candidates, graph) for graph in problem.all(Connectivity))
         return not (linked and self._may_hold(prefix, candidates))
 
-    def _affordable(self, cover: _Projection, items: list[int]) -> int:
+    def _affordable(self, cover: Projection, items: list[int]) -> int:
         """How many of the first items fit the budget, once rows that agree on them are merged."""
         if len(items) <= _NARROWEST:
             return len(items)
-        bits = 1 << np.arange(len(items), dtype=np.int64)[::-1]
-        keys = np.sort(cover.matrix(items, len(self.problem.usable)) @ bits)
+        bits = np.uint64(1 << 63) >> np.arange(len(items), dtype=np.uint64)
+        keys = np.sort(_keys(cover.matrix(items)))
         # Neighbouring keys are told apart by the items from their highest differing bit on.
         differences = np.sort(keys[1:] ^ keys[:-1])
         rows = len(keys) - np.searchsorted(differences, bits)
         return max(_NARROWEST, int((rows * np.arange(1, len(items) + 1) <= self.budget.cells).sum()))
 
-    def _piece(self, prefix: Tokens, choices: list[int], cover: _Projection, floor: Floor) -> ItemsetPiece:
-        problem, alphabet = self.problem, len(self.problem.usable)
+    def _piece(self, prefix: Tokens, choices: list[int], cover: Projection, floor: Floor) -> ItemsetPiece:
+        problem = self.problem
         columns, rivals, covering = choices, [], len(cover.records)
         if (least := rival_support(problem, floor.support)) is not None:
-            frequent = np.flatnonzero(np.bincount(cover.items, minlength=alphabet) >= least).tolist()
+            frequent = np.flatnonzero(cover.supports() >= least).tolist()
             rivals = [item for item in frequent if item not in prefix]
         if prefix and problem.all(Freeness):
             columns = [*choices, *prefix]
-            cover = self._project(np.concatenate([cover.records, self._holding(prefix, len(prefix) - 1)]))
+            cover = self._everything.take(np.concatenate([cover.records, self._holding(prefix, len(prefix) - 1)]))
         check_matrix(len(cover.records), len(columns) + len(rivals))
-        lacks, classes = ~cover.matrix(columns, alphabet), classes_of(problem, cover.records)
+        lacks, classes = ~cover.matrix(columns), classes_of(problem, cover.records)
         order, starts = merge_rows(lacks, classes)
         check_size(len(starts) * (3 * len(columns) + len(rivals)))
         counted = order < covering
-        absences = ~cover.matrix(rivals, alphabet)[order] & counted[:, None]
+        weights = np.add.reduceat(counted, starts, dtype=np.int64)
+        holds = cover.matrix(rivals).take(order, axis=0)
+        holds[~counted] = False
         return ItemsetPiece(
             problem=problem,
             floor=floor,
             prefix=prefix,
             choices=choices,
-            weights=np.add.reduceat(counted, starts, dtype=np.int64).tolist(),
+            weights=weights.tolist(),
             classes=classes[order[starts]].tolist(),
+            homes=(cover.records[order], rows_of(np.append(starts, len(order)))),
             lacks=columns_by_row(lacks[order[starts]], columns),
-            missing=dict(zip(rivals, np.add.reduceat(absences, starts, dtype=np.int64).T.tolist(), strict=True)),
+            missing=dict(
+                zip(rivals, (weights - np.add.reduceat(holds, starts, dtype=np.int32).T).tolist(), strict=True)
+            ),
         )
+
+
+def _keys(matrix: Array) -> Array:
+    """Each row of up to 64 columns as a number, with the first column as its highest bit."""
+    padded = np.zeros((len(matrix), 64), bool)
+    padded[:, : matrix.shape[1]] = matrix
+    return np.packbits(padded).view(">u8").astype(np.uint64)
 
 
 def rival_support(problem: Problem, min_support: int) -> int | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -65,6 +66,7 @@ class Piece:
     weights: list[int]
     classes: list[int]
     stages: Sequence[Stage] = (Stage(),)
+    homes: tuple[Array, Array] | None = None  # the records that a pattern may cover, and the row of each
 
     @property
     def tokens(self) -> list[int]:
@@ -75,6 +77,21 @@ class Piece:
     def class_count(self) -> int:
         """The number of classes that are told apart."""
         return class_count(self.problem)
+
+    @cached_property
+    def records(self) -> Array:
+        """The number of records for each row and class."""
+        records = np.zeros((len(self.weights), self.class_count), np.int64)
+        records[np.arange(len(records)), self.classes] = self.weights
+        return records
+
+    @cached_property
+    def row_of_record(self) -> Array:
+        """For each record of the data its row, or -1 if no solution of the piece covers it."""
+        assert self.homes is not None
+        rows = np.full(len(self.problem.data), -1)
+        rows[self.homes[0]] = self.homes[1]
+        return rows
 
     def demands(self) -> list[Demand]:
         """What the cover must meet besides the minimum support."""
@@ -138,8 +155,14 @@ def classes_of(problem: Problem, records: Array) -> Array:
 
 def merge_rows(matrix: Array, classes: Array) -> tuple[Array, Array]:
     """An order of the Boolean rows that brings equal ones of a class together, and where each run starts."""
-    packed = np.packbits(matrix, axis=1)
-    words = np.zeros((len(matrix), packed.shape[1] // 8 + 1), np.uint64)
+    padded = np.zeros((len(matrix), width := -(-matrix.shape[1] // 8) * 8), bool)  # packing row by row is far slower
+    padded[:, : matrix.shape[1]] = matrix
+    return merge_bytes(np.packbits(padded).reshape(len(matrix), width // 8), classes)
+
+
+def merge_bytes(packed: Array, classes: Array) -> tuple[Array, Array]:
+    """As `merge_rows`, for rows of bytes."""
+    words = np.zeros((len(packed), packed.shape[1] // 8 + 1), np.uint64)
     words.view(np.uint8)[:, : packed.shape[1]] = packed
     order = np.lexsort([*words.T, classes])
     words, classes = words[order], classes[order]

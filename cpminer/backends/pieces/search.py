@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import ClassVar
 
 from cpminer.backends.interface import Control, Found, Part, Rest
 from cpminer.backends.pieces.itemsets import ItemsetSplitter
@@ -36,6 +35,10 @@ class Enumerator(ABC):
     def models(self, stage: Stage, most: int | None, conflicts: int | None) -> tuple[list[Model], bool]:
         """Up to `most` models of a stage, found within about so many conflicts, and whether these are all."""
 
+    @abstractmethod
+    def more(self, most: int, work: Work) -> tuple[list[Model], bool]:
+        """As `models`, of the whole piece. Each call goes on where the last has stopped."""
+
 
 class CellSolver(ABC):
     """The encoding of a whole problem, ready for any number of cells."""
@@ -48,10 +51,11 @@ class CellSolver(ABC):
 class PieceSearch(SolverSearch):
     """A back end supplies the enumerators."""
 
-    budget: ClassVar[Budget]
+    budget: Budget
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, splits: bool = True) -> None:
         super().__init__(problem)
+        self._splits = splits
         self._for_cells: tuple[Piece, CellSolver] | None = None
         self._cell_lock = threading.Lock()
 
@@ -73,10 +77,26 @@ class PieceSearch(SolverSearch):
         return self._splitter.whole()
 
     def solve(self, part: Part, control: Control) -> Generator[Found, None, None]:
+        if not self._splits:
+            yield from self._solve_whole(control)
+            return
         block, rest = yield from patiently(partial(self._solve, part or Prefix(), control), control)
         yield block
         if rest:
             yield Rest(rest)
+
+    def _solve_whole(self, control: Control) -> Generator[Found, None, None]:
+        def encode(work: Work) -> tuple[Piece, Enumerator]:
+            with work.encoding():
+                piece = replace(self.whole, floor=control.floor & Floor(self.problem.min_support))
+                return piece, self._enumerator(piece, work)
+
+        piece, enumerator = yield from patiently(encode, control)
+        most, finished = 1, False
+        while not finished:  # few at first, so that a slow solver's patterns are seen before a timeout
+            models, finished = yield from patiently(partial(enumerator.more, most), control)
+            yield piece.block(models)
+            most = min(most + 1, self.budget.models)
 
     def _solve(self, part: Prefix, control: Control, work: Work) -> tuple[Block, list[Prefix]]:
         floor = control.floor._replace(support=max(control.floor.support, self.problem.min_support))

@@ -1,22 +1,24 @@
 """Pieces of a sequence or event problem: a few slots after a prefix, over what follows it in each record."""
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import chain, pairwise, starmap
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from cpminer.backends.pieces.pairs import MOST_CHOICES, PairIndex, PairRows
 from cpminer.backends.pieces.piece import Model, Piece, Prefix, Stage, classes_of
+from cpminer.backends.pieces.rivals import Rivals, rivals_of
 from cpminer.backends.pieces.splitter import Split, Splitter, check_size
-from cpminer.backends.pieces.tracks import Tracks, sources_after, tracks_from
+from cpminer.backends.pieces.tracks import Tracks, sources_after, sources_in, tracks_from
 from cpminer.model.arrays import Array, offsets_of, run_starts
 from cpminer.model.block import Tokens
 from cpminer.model.conditions import Condition, SymbolSum
 from cpminer.model.embedding import Ends
 from cpminer.model.measures import Floor
+from cpminer.model.problem import Problem
 
 _FEWEST_SLOTS, _MOST_SLOTS = 2, 8
 _SMALL_ROOT, _LARGE_ROOT = 3000, 150_000  # in spots
@@ -31,6 +33,7 @@ class Spot(NamedTuple):
     stop: int
     follows: bool  # the element after the prefix may lie here
     joins: bool  # the last element of the prefix may lie here
+    banned: tuple[int, ...] = ()  # spots in that range to which the step is forbidden; only ASP rules do that
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -45,6 +48,7 @@ class SequencePiece(Piece):
     later: list[int]
     depth: int
     rows: list[tuple[Spot, ...]]
+    rivals: Rivals | None = None
 
     @property
     def tokens(self) -> list[int]:
@@ -77,6 +81,20 @@ class SequencePiece(Piece):
         return [Prefix(self.prefix + added, own=False) for added in full if self.room > 0]
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PairPiece(SequencePiece):
+    """Up to two slots, over `pairs` in place of `rows`. Nothing bounds its cover from above.
+
+    So a formula need only say which rows cannot be covered, and `counts` gives a model's supports.
+    """
+
+    pairs: PairRows
+
+    def counts(self, added: Tokens) -> list[int]:
+        """The support in each class of the prefix with these tokens."""
+        return (self.pairs.holding(list(map(self.choices.index, added))) @ self.records).tolist()
+
+
 def _holds_for_prefixes(condition: Condition) -> bool:
     return isinstance(condition, SymbolSum) and bool((condition.weights <= 0).all())
 
@@ -87,6 +105,8 @@ class SequenceSplitter(Splitter):
         if not self._may_hold(prefix, self._usable):
             return Split()
         room = problem.max_size - len(prefix)
+        if self._pair_index and (split := self._split_in_pairs(self._pair_index, part, floor)):
+            return split
         sources = sources_after(problem, prefix)
         tracks = tracks_from(problem, sources, min(room, _MOST_SLOTS), floor.support)
         choices, later = tracks.tokens(prefix, floor.support) if room else ([], [])
@@ -99,13 +119,53 @@ class SequenceSplitter(Splitter):
         if depth < _MOST_SLOTS and problem.embedding.bounds_steps:
             tracks = tracks_from(problem, sources, depth, floor.support)
             later = tracks.tokens(prefix, floor.support)[1]
-        elif depth <= _FEWEST_SLOTS and problem.kind == "sequences":
+        elif depth <= _FEWEST_SLOTS and problem.kind == "sequences" and not problem.embedding.step_rules:
             tracks = tracks.outermost()
-        piece = self._piece(prefix, own, (choices, later), depth, sources, tracks, floor)
-        if len(choices) * max(1, len(later)) ** (depth - 1) <= self.budget.unstaged:
+        return self._staged(self._piece(prefix, own, (choices, later), depth, sources, tracks, floor))
+
+    def _staged(self, piece: SequencePiece) -> Split:
+        if len(piece.choices) * max(1, len(piece.later)) ** (piece.depth - 1) <= self.budget.unstaged:
             return Split(piece)
-        stages = [Stage(token, (), Prefix((*prefix, token))) for token in choices]
-        return Split(replace(piece, stages=[Stage(banned=choices)] * own + stages))
+        stages = [Stage(token, (), Prefix((*piece.prefix, token))) for token in piece.choices]
+        return Split(replace(piece, stages=[Stage(banned=piece.choices)] * piece.own + stages))
+
+    @cached_property
+    def _pair_index(self) -> PairIndex | None:
+        problem, embedding = self.problem, self.problem.embedding
+        bounds_windows = embedding.bounds_span or not embedding.is_monotone
+        bounds_cover = any(condition.reads_cover for condition in problem.conditions)
+        suits = self.budget.pairs and problem.kind == "sequences" and not (bounds_windows or bounds_cover)
+        return PairIndex(problem) if suits else None
+
+    def _split_in_pairs(self, index: PairIndex, part: Prefix, floor: Floor) -> Split | None:
+        """None if the part is better served by more slots, or has too many choices."""
+        problem, prefix = self.problem, part.tokens
+        rests, room, own = index.after(prefix), problem.max_size - len(prefix), part.own and bool(prefix)
+        choices = np.flatnonzero(rests.supports >= floor.support).tolist() if room else []
+        if not (choices or own):
+            return Split()
+        spots = index.spots(rests, choices)
+        if not prefix and self._splits_root(len(spots[0]), len(choices)):
+            return Split(None, [Prefix((token,)) for token in choices])
+        depth = min(room, self._depth(len(choices), len(choices), len(spots[0])) if choices else 1)
+        if len(choices) > MOST_CHOICES or depth > _FEWEST_SLOTS:
+            return None
+        check_size(len(rests.records) * len(choices) // 4 + int(rests.supports[choices].sum()) * len(choices) // 2)
+        pairs, weights, classes = index.rows(rests, spots, len(choices), classes_of(problem, rests.records))
+        piece = PairPiece(
+            problem=problem,
+            floor=floor,
+            prefix=prefix,
+            own=own,
+            choices=choices,
+            later=choices,
+            depth=max(1, depth),
+            rows=[],
+            pairs=pairs,
+            classes=classes.tolist(),
+            weights=weights.tolist(),
+        )
+        return self._staged(piece)
 
     def whole(self) -> Piece:
         problem, depth = self.problem, max(1, self.problem.max_size)
@@ -146,7 +206,10 @@ class SequenceSplitter(Splitter):
         check_size(_LITERALS_PER_MATCH * depth * len(tracks.symbols))
         records = self.problem.data.event_records[sources.events]
         records = records[run_starts(records)]
-        merged = Counter(zip(_rows(tracks, records), classes_of(self.problem, records).tolist(), strict=True))
+        keys = zip(_rows(tracks, records), classes_of(self.problem, records).tolist(), strict=True)
+        merged: dict[tuple[Any, int], int] = {}
+        rows = np.array([merged.setdefault(key, len(merged)) for key in keys], np.int64)
+        symbols = [max(token, ~token) for token in chain(*tokens)]
         return SequencePiece(
             problem=self.problem,
             floor=floor,
@@ -155,13 +218,22 @@ class SequenceSplitter(Splitter):
             choices=tokens[0],
             later=tokens[1],
             depth=depth,
-            rows=[tuple(map(Spot._make, row)) for row, _ in merged],
+            rows=[tuple(starmap(Spot, row)) for row, _ in merged],
             classes=[label for _, label in merged],
-            weights=list(merged.values()),
+            weights=np.bincount(rows).tolist(),
+            homes=(records, rows),
+            rivals=rivals_of(self.problem, prefix, symbols, depth, floor.support),
         )
 
 
-def _rows(tracks: Tracks, records: Array) -> list[tuple[tuple[object, ...], ...]]:
+def row_of(problem: Problem, record: int, depth: int) -> tuple[Spot, ...]:
+    """One record as a row for so many slots, with no prefix."""
+    first, stop = problem.data.record_events[record : record + 2]
+    tracks = tracks_from(problem, sources_in(problem, np.arange(first, stop)), depth, 1)
+    return tuple(starmap(Spot, _rows(tracks, np.array([record]))[0]))
+
+
+def _rows(tracks: Tracks, records: Array) -> list[tuple[tuple[Any, ...], ...]]:
     """The fields of the spots in each record, numbered from 0 so that equal records give equal rows."""
     bounds = np.append(np.searchsorted(tracks.records, records), len(tracks.records))
     base = np.repeat(bounds[:-1], np.diff(bounds))
@@ -169,5 +241,10 @@ def _rows(tracks: Tracks, records: Array) -> list[tuple[tuple[object, ...], ...]
     offsets = offsets_of(np.bincount(tracks.owners, minlength=len(base))).tolist()
     starts, stops = tracks.successors()
     columns = [column.tolist() for column in (starts - base, stops - base, tracks.follows, tracks.joins)]
+    if steps := tracks.problem.matcher.steps:
+        origins, reached, is_forbidden = steps.within(tracks.events, starts, stops, tracks.events)
+        banned = tuple((reached - base[origins])[is_forbidden].tolist())
+        cuts = offsets_of(np.bincount(origins[is_forbidden], minlength=len(base))).tolist()
+        columns.append([banned[start:stop] for start, stop in pairwise(cuts)])
     spots = tuple(zip([symbols[start:stop] for start, stop in pairwise(offsets)], *columns, strict=True))
     return [spots[start:stop] for start, stop in pairwise(bounds.tolist())]

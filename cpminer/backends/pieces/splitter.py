@@ -22,6 +22,7 @@ class Budget(NamedTuple):
     spots: int  # spots x slots, up to which a piece of sequences gets another slot
     models: int  # after this many, a piece starts no further stage
     unstaged: int  # candidate sequences that a solver takes on in one stage
+    pairs: bool = True  # whether it takes a `PairPiece`
 
 
 class Split(NamedTuple):

@@ -19,9 +19,14 @@ def sources_after(problem: Problem, prefix: Tokens) -> Ends:
     """The ends of a prefix. The empty one has an end for each event, which leads to that event."""
     matcher = problem.matcher
     if prefix:
-        return matcher.ends(matcher.elements(prefix))[-1]
-    everywhere = np.arange(len(matcher.windows.span_stop))
-    return Ends(everywhere, everywhere, everywhere + 1, matcher.windows.span_stop)
+        ends = matcher.ends(matcher.elements(prefix))[-1]
+        return Ends(*(column[np.argsort(ends.deadlines, kind="stable")] for column in ends)) if matcher.steps else ends
+    return sources_in(problem, np.arange(len(matcher.windows.span_stop)))
+
+
+def sources_in(problem: Problem, events: Array) -> Ends:
+    """The ends of the empty prefix that lead to these events."""
+    return Ends(events, events, events + 1, problem.matcher.windows.span_stop[events])
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +92,10 @@ def tracks_from(problem: Problem, sources: Ends, depth: int, min_support: int) -
     keys, source_bases = bases + events, (np.cumsum(is_first) - 1) * room
     latest = np.searchsorted(source_bases + sources.starts, keys, "right") - 1
     follows = (latest >= 0) & (keys < (source_bases + sources.stops)[latest])
+    if steps := problem.matcher.steps:
+        firsts, stops = (keys.searchsorted(source_bases + bounds) for bounds in (sources.starts, sources.stops))
+        _, reached, is_forbidden = steps.within(sources.events, firsts, stops, events)
+        follows = np.bincount(reached[~is_forbidden], minlength=len(events)) > 0
     joins = np.isin(keys, source_bases + sources.events) if problem.kind == "events" else np.zeros(len(keys), bool)
     return Tracks(problem, bases, events, records, follows, joins, symbols, np.cumsum(is_new) - 1)
 

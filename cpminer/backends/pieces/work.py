@@ -54,6 +54,7 @@ class SolverSearch(Search):
     """A search that hands its cells to a solver, one after another."""
 
     holds_gil = True  # encoding and reading models are Python
+    times_its_solver = True
 
     @abstractmethod
     def _solve_cell(self, rows: Array, parities: Array, most: int, floor: Floor, work: Work) -> Block:

@@ -105,3 +105,13 @@ class WhereEmbedding(Constraint):
 
     def _add_to(self, draft: Draft) -> None:
         draft.embedding &= Embedding(predicates=(self.predicate,))
+
+
+@dataclass(frozen=True)
+class StatedEmbedding(Constraint):
+    """Embedding rules that a back end has read out of a user's own constraint."""
+
+    embedding: Embedding
+
+    def _add_to(self, draft: Draft) -> None:
+        draft.embedding &= self.embedding

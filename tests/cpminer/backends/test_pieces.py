@@ -1,5 +1,6 @@
 """What both solver back ends owe to the shared splitting, with budgets so small that tiny tasks are cut up."""
 
+import random
 import threading
 from itertools import combinations, product
 
@@ -11,7 +12,8 @@ from cpminer.backends.interface import Control, Rest
 from cpminer.backends.pieces import search
 from cpminer.model.block import Block
 from cpminer.model.code import Cells
-from tests.support.cases import random_case
+from tests.support.brute import brute_force
+from tests.support.cases import random_case, random_data, reified_tasks
 from tests.support.contract import as_dict, check_search, check_solutions, drain, plan_of
 from tests.support.pieces import KINDS, cut_finely
 
@@ -104,3 +106,83 @@ def test_a_search_yields_while_it_works_and_stops_when_closed(backend):
 def test_sizes_are_reported(backend, sizes):
     statistics = cm.mine(cm.Task(cm.Transactions(["ab", "bc", "abc"]), cm.MinSupport(2)), backend).statistics
     assert all(statistics[name] > 0 for name in sizes.split())
+
+
+@pytest.mark.parametrize("backend", ["native", "sat", "asp", "sat:whole", "asp:whole"])
+def test_the_time_inside_the_solver_is_a_part_of_the_whole(backend):
+    rng = random.Random(0)
+    task = cm.Task(cm.Transactions([rng.sample(range(9), 5) for _ in range(40)]), cm.MinSupport(5))
+    statistics = cm.mine(task, backend, jobs=1).statistics
+    assert 0 < statistics["solver_seconds"] < statistics["seconds"] - statistics["encode_seconds"]
+    assert backend == "native" or min(statistics["conflicts"], statistics["decisions"]) > 0
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("backend", ["sat:whole", "sat:glucose:totalizer:whole", "asp:whole", "asp:choice:whole"])
+def test_the_whole_model_agrees_with_brute_force(backend, kind):
+    for seed in range(len(backend), len(backend) + 10):
+        check_solutions(random_case(kind, seed), backend)
+    check_search(random_case(kind, 1, LOCAL), backend)
+
+
+@pytest.mark.parametrize(
+    "backend, name, unit",
+    [("sat:whole", "sat:minicard:whole", "formulas"), ("asp:whole", "asp:fill-gaps:whole", "programs")],
+)
+def test_the_whole_model_is_one_and_streams(backend, name, unit, monkeypatch):
+    cut_finely(monkeypatch)
+    task = cm.Task(cm.Sequences(["abcabc", "cbacba"]))
+    whole, split = (cm.mine(task, choice, jobs=1) for choice in (backend, backend[:3]))
+    assert (whole.backend, whole.statistics[unit]) == (name, 1)
+    assert split.statistics[unit] > 1
+    assert len(cm.mine(cm.Task(cm.Transactions([range(70)])), backend, limit=10, jobs=1)) == 10
+
+
+@pytest.mark.parametrize(
+    "backend", ["sat:lazy:whole", "sat:whole:whole", "asp:whole:whole", "native:whole", "sat:whole:glucose"]
+)
+def test_misplaced_suffixes_are_refused(backend):
+    with pytest.raises(cm.BackendError):
+        cm.mine(cm.Task(cm.Sequences(["ab"])), backend)
+
+
+@pytest.mark.parametrize("kind", ["sequences", "events"])
+@pytest.mark.parametrize("backend", ["sat", "asp", "sat:whole", "asp:skip-gaps:whole"])
+def test_the_solvers_decide_closed_maximal_and_free_sequences(backend, kind, monkeypatch):
+    cut_finely(monkeypatch)
+    rng = random.Random(backend + kind)
+    for condensed, _ in product([cm.Closed(), cm.Maximal(), cm.Free()], range(5)):
+        data, times = random_data(rng, kind)
+        other = rng.choice(
+            [cm.MinSize(1), cm.MinSize(1), cm.MinGap(1), cm.MinDelay(1), cm.MaxSize(3), cm.Excludes("a")]
+        )
+        task = cm.Task(data, cm.MinSupport(rng.randint(2, 3)), condensed, other)
+        assert not plan_of(task, backend).filters
+        assert as_dict(cm.mine(task, backend, jobs=1)) == brute_force(task, times), (task, list(data))
+
+
+@pytest.mark.parametrize("backend", ["sat", "asp", "sat:whole", "sat:lazy"])
+def test_the_solvers_decide_reified_matrix_constraints(backend, monkeypatch):
+    cut_finely(monkeypatch)
+    for task in reified_tasks():
+        assert not plan_of(task, backend).filters
+        assert as_dict(cm.mine(task, backend, jobs=1)) == as_dict(cm.mine(task, "native", jobs=1)), task
+
+
+@SOLVERS
+def test_two_slots_over_many_rows(backend):
+    rng = random.Random(1)
+    records = [rng.choices("abcdefg", k=rng.randint(0, 7)) for _ in range(250)]
+    data = cm.Sequences(records, rng.choices("+-", k=len(records)))
+    for extra in (cm.MinSize(1), cm.MinGap(1), cm.Regex("a.*[bc]"), cm.MinScore("chi2", 1, "+")):
+        task = cm.Task(data, cm.MinSupport(9), extra)
+        assert as_dict(cm.mine(task, backend, jobs=1)) == brute_force(task)
+
+
+@SOLVERS
+def test_sparse_transactions_are_projected_as_lists(backend):
+    rng = random.Random(2)
+    data = cm.Transactions([rng.sample(range(40), 3) for _ in range(200)])
+    for extra in (cm.MinSize(2), cm.Closed(), cm.Free()):
+        task = cm.Task(data, cm.MinSupport(2), extra)
+        assert as_dict(cm.mine(task, backend, jobs=1)) == brute_force(task)

@@ -1,0 +1,103 @@
+"""The facts of a piece of sequences or event sequences."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from asp.program import Program
+from cpminer.backends.pieces.pairs import ABSENT
+from cpminer.backends.pieces.piece import Piece
+from cpminer.backends.pieces.rivals import Rivals
+from cpminer.backends.pieces.sequences import PairPiece, SequencePiece
+from cpminer.backends.pieces.splitter import check_size
+from cpminer.model.conditions import Closure, Condition, Freeness, Maximality
+
+_RIVALRIES: dict[type[Condition], str] = {
+    Closure: "closed-sequences",
+    Maximality: "maximal-sequences",
+    Freeness: "free-sequences",
+}
+
+
+def _add_slots(program: Program, piece: SequencePiece) -> None:
+    program.use("slots")
+    program.fact("slots", piece.depth)
+    for slot, tokens in enumerate(piece.slots, 1):
+        program.facts_of("token", slot, tokens)
+    if piece.own:
+        program.fact("may_be_empty")
+    if piece.has_open_models:
+        program.fact("may_be_open")
+
+
+def add_pairs(program: Program, piece: PairPiece, variant: str) -> None:
+    _add_slots(program, piece)
+    program.use("pairs")
+    (ranks, reaches), choices = piece.pairs, np.array(piece.choices, np.int64)
+    in_order = ranks.argsort(axis=1)
+    bits = np.zeros((len(ranks), len(choices) + 1), np.int64)  # [row, n]: the n-th symbol to occur, as a bit
+    bits[:, 1:] = (np.take_along_axis(ranks, in_order, axis=1) != ABSENT).astype(np.int64) << in_order
+    _, places, sets = np.unique(bits.cumsum(axis=1), return_index=True, return_inverse=True)
+    rows, counts = np.divmod(places[1:], len(choices) + 1)
+    program.table("seen", sets[rows, counts], sets[rows, counts - 1], choices[in_order[rows, counts - 1]])
+    program.table("holds", np.arange(len(sets)), sets[:, -1])
+    rows, columns = reaches[:, : len(choices) * (piece.depth > 1)].nonzero()
+    program.table("before", rows, choices[columns], sets[rows, reaches[rows, columns]])
+
+
+def add_sequences(program: Program, piece: SequencePiece, variant: str) -> None:
+    _add_slots(program, piece)
+    program.use("sequences", *(("fill-gaps", "choice") if variant == "choice" else (variant,)))
+    if variant != "fill-gaps":  # a rule for each pair of spots
+        check_size(4 * piece.depth * sum(spot.stop - spot.start for row in piece.rows for spot in row))
+    if piece.problem.kind == "events":
+        program.use("events")
+        symbols = sorted({max(token, ~token) for token in (*piece.choices, *piece.later)})
+        program.facts("successor", [f"{symbol},{successor}" for symbol, successor in pairwise(symbols)])
+    _add_spots(program, piece)
+    if piece.rivals:
+        _add_rivals(program, piece, piece.rivals)
+
+
+def _add_spots(program: Program, piece: SequencePiece) -> None:
+    symbols, windows, too_far, joins = [], [], [], []
+    base = 0
+    for number, row in enumerate(piece.rows):
+        for index, spot in enumerate(row, base):
+            symbols += [f"{number},{index},{symbol}" for symbol in spot.symbols]
+            for before, after in pairwise((spot.start - 1, *spot.banned, spot.stop)):
+                if before + 1 < after:
+                    windows.append(f"{index},{base + before + 1},{base + after - 1}")
+            if not spot.follows:
+                too_far.append(index)
+            if spot.joins:
+                joins.append(index)
+        base += len(row)
+    for name, arguments in (("spot", symbols), ("window", windows), ("too_far", too_far), ("joins", joins)):
+        program.facts(name, arguments)
+
+
+def add_places(program: Program, piece: Piece) -> None:
+    """Derive the whole pattern, prefix included."""
+    if isinstance(piece, SequencePiece) and "places" not in program.encodings:
+        program.fact("prefix_size", len(piece.prefix))
+        program.facts("prefix", [f"{place},{token}" for place, token in enumerate(piece.prefix, 1)])
+    program.use("places")
+
+
+def _add_rivals(program: Program, piece: SequencePiece, rivals: Rivals) -> None:
+    add_places(program, piece)
+    program.use("rivals", *(name for form, name in _RIVALRIES.items() if piece.problem.all(form)))
+    program.facts("rival_support", [maximality.min_support for maximality in piece.problem.all(Maximality)])
+    program.fact("most_places", len(piece.prefix) + piece.depth)
+    program.facts("insertion", [f"{size},{joins:d},{symbol}" for size, joins, symbol in rivals.insertions])
+    records, events, symbols = [], [], []
+    base = 1
+    for number, (record, weight) in enumerate(zip(rivals.records, rivals.weights, strict=True)):
+        records.append(f"{number},{weight},{base}")
+        for index, event in enumerate(record, base):
+            events.append(f"{number},{index},{base + event.next_start if event.next_start < len(record) else 0}")
+            symbols += [f"{index},{symbol}" for symbol in event.symbols]
+        base += len(record)
+    for name, arguments in (("record", records), ("event", events), ("has_at", symbols)):
+        program.facts(name, arguments)
