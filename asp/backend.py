@@ -50,7 +50,7 @@ class AspBackend(Backend):
         from asp.rules import UserRules
 
         steps = UserRules(problem).steps
-        return None if steps is None else Embedding(step_rules=(steps,))
+        return None if steps is None else Embedding(step_bans=(steps,))
 
     def prepare(self, problem: Problem, variant: str) -> Search:
         from asp.search import AspSearch

@@ -81,11 +81,11 @@ def _neighbour_closure(program: Program, piece: ItemsetPiece, closure: Neighbour
         program.facts_of("neighbour", item, closure.neighbours[item])
 
 
-def _reified(program: Program, piece: ItemsetPiece, rule: Reified, number: int) -> None:
+def _reified(program: Program, piece: ItemsetPiece, reified: Reified, number: int) -> None:
     program.use("reified")
-    x_kind, y_kind = ("item", "row") if rule.over_items else ("row", "item")
-    for index, (x, weights) in enumerate(implications(piece, rule)):
-        program.fact("implication", name := f"({number},{index})", f"{x_kind}({x})", int(rule.member), rule.bound)
+    x_kind, y_kind = ("item", "row") if reified.over_items else ("row", "item")
+    for index, (x, weights) in enumerate(implications(piece, reified)):
+        program.fact("implication", name := f"({number},{index})", f"{x_kind}({x})", int(reified.member), reified.bound)
         program.facts("term", [f"{name},{y_kind}({y}),{weight}" for y, weight in weights.items() if weight])
 
 

@@ -15,7 +15,7 @@ from cpminer.model.problem import Problem
 
 
 class AspSearch(PieceSearch):
-    budget = Budget(cells=4000, spots=600, models=1024, unstaged=1024)
+    budget = Budget(entries=4000, spots=600, models=1024, unstaged=1024)
 
     def __init__(self, problem: Problem, variant: str) -> None:
         rest, is_whole = without_whole(variant)

@@ -11,14 +11,21 @@ from asp.program import Program, UserRule
 from cpminer.errors import TaskError
 from cpminer.model.arrays import Array
 from cpminer.model.data import Dataset
+from cpminer.model.stored import State, Stored
 
 
 @dataclass(frozen=True)
-class StepRules:
+class StepRules(Stored):
     """It holds no data, so it also applies to records other than those mined."""
 
     rules: tuple[UserRule, ...]
     given: frozenset[tuple[str, int]]
+
+    def _state(self) -> State:
+        return {"rules": list(map(tuple, self.rules))}
+
+    def _load(self, state: State) -> None:
+        super()._load(state | {"rules": tuple(map(UserRule._make, state["rules"]))})
 
     def __call__(self, data: Dataset) -> Array:
         """A row of record, position and position for each forbidden step."""

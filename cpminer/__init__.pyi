@@ -11,8 +11,8 @@ from .errors import (
     MissingExtraError,
     TaskError,
 )
-from .exporting import export
 from .mining import count, mine, stream
+from .mining.exporting import export
 from .model.constraints.cover import MaxSupport, MinRatio, MinScore, MinSupport
 from .model.constraints.custom import AspRules, Clauses, Propagator
 from .model.constraints.embedding import MaxDelay, MaxDuration, MaxGap, MaxSpan, MinDelay, MinGap, WhereEmbedding
@@ -23,6 +23,7 @@ from .model.constraints.sets import MinCovered, NoOverlap
 from .model.constraints.solutions import Closed, DeltaClosed, Free, Maximal, Skyline, TopK
 from .model.data import EventSequences, Sequences, Transactions
 from .model.pattern import Pattern, PatternSet
+from .model.stored import _blank as _blank
 from .model.task import PatternSets, Task
 from .readers import read_events, read_sequences, read_transactions
 from .results import Patterns

@@ -2,23 +2,32 @@
 
 from collections.abc import Hashable, Iterable
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from cpminer.errors import TaskError
 from cpminer.model.conditions import CustomClauses
 from cpminer.model.lookup import find_symbols
-from pysat_backend.cnf import FALSE
+from cpminer.model.problem import Problem
+from pysat_backend.cnf import FALSE, Cnf
 
-if TYPE_CHECKING:
-    from pysat_backend.formulas import SymbolEncoding
+
+class Literals(Protocol):
+    """What users' clauses need of an encoding."""
+
+    cnf: Cnf
+    open: int
+
+    def has(self, symbol: int) -> int: ...
+    def at(self, position: int, symbol: int) -> int: ...
+    def covers_record(self, record: int) -> int: ...
 
 
 class Variables:
     """Literals about the whole pattern. Negate one with `-`. They are valid only during one call."""
 
-    def __init__(self, encoding: "SymbolEncoding[Any]") -> None:
+    def __init__(self, problem: Problem, encoding: Literals) -> None:
         self._encoding = encoding
-        self._problem = encoding.piece.problem
+        self._problem = problem
         self._issued: set[int] = set()
 
     @property
@@ -68,9 +77,9 @@ class Variables:
         return literal
 
 
-def post_clauses(custom: CustomClauses, encoding: "SymbolEncoding[Any]") -> None:
+def post_clauses(custom: CustomClauses, problem: Problem, encoding: Literals) -> None:
     """Add the user's clauses. They hold for solutions, not for the prefixes that open models stand for."""
-    variables = Variables(encoding)
+    variables = Variables(problem, encoding)
     for clause in _listed(custom.function(variables), "the function must return a list of clauses"):
         literals = _listed(clause, "a clause must be a list of literals")
         for literal in literals:

@@ -36,7 +36,7 @@ class SymbolEncoding(Encoding[P]):
             if isinstance(condition, Formula):
                 self._post(condition, TRUE)
         for custom in problem.all(CustomClauses):
-            post_clauses(custom, self)
+            post_clauses(custom, problem, self)
 
     def _post(self, formula: Formula, when: int) -> None:
         match formula:

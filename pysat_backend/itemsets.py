@@ -80,12 +80,12 @@ class ItemsetEncoding(SymbolEncoding[ItemsetPiece]):
         for item, literals in witnesses.items():
             cnf.add(-self.has(item), *literals)
 
-    def _reified(self, rule: Reified) -> None:
+    def _reified(self, reified: Reified) -> None:
         of_row = [*self.covers, FALSE].__getitem__
-        of_x, of_y = (self.has, of_row) if rule.over_items else (of_row, self.has)
-        for x, weights in implications(self.piece, rule):
+        of_x, of_y = (self.has, of_row) if reified.over_items else (of_row, self.has)
+        for x, weights in implications(self.piece, reified):
             terms = ((of_y(y), weight) for y, weight in weights.items())
-            self.at_least(terms, rule.bound, of_x(x) if rule.member else -of_x(x))
+            self.at_least(terms, reified.bound, of_x(x) if reified.member else -of_x(x))
 
     def _connectivity(self, graph: Connectivity) -> None:
         """Each chosen item is reached from the first one, by a path that is shorter than the pattern."""

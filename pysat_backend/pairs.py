@@ -29,8 +29,8 @@ class PairEncoding(SequenceEncoding):
             followers = columns_by_row(reaches > 0, seconds)
             cnf.clauses += [[-cover, -self.filled[1], *some] for cover, some in zip(covers, followers, strict=True)]
             rows, columns = ((reaches > 0) & (reaches < len(seconds))).nonzero()
-            cells = zip(rows.tolist(), columns.tolist(), reaches[rows, columns].tolist(), strict=True)
-            cnf.clauses += [[-covers[row], -seconds[column], *in_order[row][:reach]] for row, column, reach in cells]
+            entries = zip(rows.tolist(), columns.tolist(), reaches[rows, columns].tolist(), strict=True)
+            cnf.clauses += [[-covers[row], -seconds[column], *in_order[row][:reach]] for row, column, reach in entries]
         return covers
 
     @property

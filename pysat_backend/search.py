@@ -33,7 +33,7 @@ _ENCODINGS: dict[type, Callable[[Any, Cnf, str], Encoding[Any]]] = {
 
 
 class SatSearch(PieceSearch):
-    budget = Budget(cells=2000, spots=300, models=256, unstaged=32)
+    budget = Budget(entries=2000, spots=300, models=256, unstaged=32)
 
     def __init__(self, problem: Problem, variant: Variant) -> None:
         super().__init__(problem, splits=not variant.is_whole)

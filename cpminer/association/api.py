@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 
 from cpminer.association.measures import reaches
-from cpminer.association.ranks import without_repeats
 from cpminer.association.results import Rules
 from cpminer.association.splitting import Holds, Splits, check_room, split_itemsets, split_sequences
 from cpminer.association.supports import Supports
-from cpminer.errors import TaskError
+from cpminer.errors import DataError, TaskError
+from cpminer.mining import mine
 from cpminer.model.arrays import row_sums
 from cpminer.model.block import Block
 from cpminer.model.matching import Matcher, SetMatcher
 from cpminer.model.quantities import exact, whole
+from cpminer.model.ranks import without_repeats
 from cpminer.model.supports import supports_of
 from cpminer.model.task import PatternSets, Task
 from cpminer.results import Patterns
@@ -73,14 +74,14 @@ def _patterns_of(source: object, options: dict[str, Any]) -> Patterns:
     if isinstance(source, PatternSets) or isinstance(getattr(source, "_matcher", None), SetMatcher):
         raise TaskError("rules come from itemsets, sequences or events, not from pattern sets")
     if isinstance(source, Task):
-        from cpminer.mining import mine
-
         if unknown := options.keys() - signature(mine).parameters:
             known = "min_confidence, min_lift, max_consequent, and the options of mine"
             raise TaskError(f"cm.rules takes no {', '.join(sorted(unknown))}; it takes {known}")
         return mine(source, **options)
     if not isinstance(source, Patterns):
         raise TaskError(f"rules come from a cm.Task, or from cm.mine or cm.sample, not from a {type(source).__name__}")
+    if not source._matcher.has_records:
+        raise DataError("these patterns were stored without their records, which rules need; mine them again")
     if options:
         raise TaskError(f"cm.rules takes {', '.join(options)} only with a task: these patterns are mined already")
     return source

@@ -2,26 +2,30 @@
 
 import copy
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
 import numpy as np
 
+from cpminer import plot
 from cpminer.association.measures import Counts, measure_named
-from cpminer.association.ranks import rank, sort_keys
 from cpminer.association.splitting import Splits
 from cpminer.errors import TaskError
 from cpminer.model.arrays import Array
+from cpminer.model.block import Block
 from cpminer.model.matching import Matcher
+from cpminer.model.ranks import rank, sort_keys
+from cpminer.model.stored import State, Stored
+from cpminer.plot.shown import Pictures
+from cpminer.results.tabular import Tabular
 from cpminer.writers.frames import as_tuples
 from cpminer.writers.sheet import Sheet, column_names
-from cpminer.writers.tabular import Tabular
 
 _OBJECTS_AT_ONCE = 1 << 15
 
 
 @dataclass(frozen=True, slots=True)
-class Rule:
+class Rule(Stored):
     """antecedent => consequent, each like a pattern's `symbols`. Supports are numbers of records."""
 
     antecedent: tuple[Any, ...]
@@ -30,6 +34,14 @@ class Rule:
     antecedent_support: int
     consequent_support: int
     _records: int = field(repr=False)
+
+    __getstate__, __setstate__ = Stored.__getstate__, Stored.__setstate__  # or the dataclass would add its own
+
+    def _state(self) -> State:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def _load_version_1(self, state: list[Any]) -> None:
+        self._load(dict(zip((each.name for each in fields(self)), state, strict=True)))
 
     @property
     def confidence(self) -> float:
@@ -69,6 +81,16 @@ class Rules(Tabular[Rule]):
         _, antecedents, consequents, supports = self._splits
         columns = rank(-self.measure(by)), supports.max(initial=0) - supports, antecedents, consequents
         return self._take(np.argsort(sort_keys(len(self), columns)))
+
+    def _pictures(self) -> Pictures:
+        return {"rules": plot.confidence_against_support}
+
+    def _state(self) -> State:
+        return {"_splits": self._splits._asdict() | {"sides": self._splits.sides.state()}}
+
+    def _load(self, state: State) -> None:
+        splits = state["_splits"]
+        super()._load(state | {"_splits": Splits(**splits | {"sides": Block(**splits["sides"])})})
 
     def _take(self, rows: Array | slice) -> Self:
         taken = copy.copy(self)

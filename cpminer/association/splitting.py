@@ -11,10 +11,10 @@ import numpy as np
 
 from cpminer._limits import limits
 from cpminer.association.measures import Counts
-from cpminer.association.ranks import rank, renumbered, representatives
 from cpminer.association.supports import Supports, uncounted
 from cpminer.model.arrays import Array, offsets_of, ranges, rows_of
 from cpminer.model.block import Block
+from cpminer.model.ranks import rank, renumbered, representatives
 
 Holds = Callable[[Array, Array], Array]
 """From the supports of rules and of their antecedents, a mask of those that are confident enough."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpminer.association.ranks import rank_patterns, renumbered, representatives
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block
+from cpminer.model.ranks import rank_patterns, renumbered, representatives
 
 
 @dataclass(frozen=True, eq=False)

@@ -118,7 +118,7 @@ class Backend(ABC):
 
     @abstractmethod
     def encodes_embedding(self, problem: Problem, variant: str) -> bool:
-        """Whether the variant enforces the problem's embedding rules. If not, supports are counted again."""
+        """Whether the variant enforces the problem's embedding constraints. If not, supports are counted again."""
 
     @abstractmethod
     def prepare(self, problem: Problem, variant: str) -> Search:
@@ -129,7 +129,7 @@ class Backend(ABC):
         return False
 
     def stated_embedding(self, problem: Problem) -> Embedding | None:
-        """The embedding rules that users' own constraints state, if any. They then become part of the task."""
+        """The embedding constraints that users' own constraints state, if any. They then become part of the task."""
         return None
 
     def listing_budget(self, problem: Problem) -> float:

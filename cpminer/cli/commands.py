@@ -51,7 +51,7 @@ def mine(**options: Any) -> None:
 def _write(blocks: "Blocks", matcher: "Matcher", run: "Run", options: Options) -> None:
     """Write the blocks as they come, and draw them if a plot is wanted."""
     from cpminer.solving.solutions import gather
-    from cpminer.writers import write_blocks
+    from cpminer.writers.files import write_blocks
     from cpminer.writers.matches import write_matches
 
     def clear_of_progress(source: Any) -> "Blocks":
@@ -172,6 +172,6 @@ def export(**options: Any) -> None:
 @click.command()
 def backends() -> None:
     """List the back ends and variants, and what each encodes or leaves to a filter."""
-    from cpminer.capabilities import describe_backends
+    from cpminer.cli.capabilities import describe_backends
 
     click.echo(describe_backends())

@@ -22,7 +22,7 @@ from cpminer.cli.task import (
     tell,
 )
 from cpminer.cli.writing import output_option, plot_option, write_text
-from cpminer.writers import COMPARISON_FORMATS
+from cpminer.writers.text import COMPARISON_FORMATS
 
 if TYPE_CHECKING:
     from cpminer.comparison import Difference, Experiment

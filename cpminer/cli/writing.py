@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 import click
 
 from cpminer.cli.task import tell
-from cpminer.writers import FORMATS
 from cpminer.writers.atomic import Guarded, check_writable
+from cpminer.writers.text import FORMATS
 
 F = TypeVar("F", bound=Callable[..., Any])
 

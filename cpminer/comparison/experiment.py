@@ -12,15 +12,20 @@ from cpminer.comparison.rows import Row, long_numbers
 from cpminer.comparison.summary import disagree, summarise
 from cpminer.comparison.tables import Table
 from cpminer.errors import TaskError, import_extra
-from cpminer.writers import COMPARISON_FORMATS
+from cpminer.model.stored import State
+from cpminer.plot.shown import Pictures
+from cpminer.plot.times import experiment_kinds
+from cpminer.results.tabular import Plottable
 from cpminer.writers.files import Destination, format_of, opened
-from cpminer.writers.tabular import Plottable
+from cpminer.writers.text import COMPARISON_FORMATS
 
 _PRINTED = {".md": "markdown", ".tex": "latex"}
 
 
 class Experiment(Plottable):
     """A row for each run. It holds no patterns."""
+
+    _derived = ("_summary",)
 
     def __init__(self, rows: Iterable[Row]) -> None:
         self.rows = tuple(dict(row) for row in rows)
@@ -71,6 +76,13 @@ class Experiment(Plottable):
         text = self._spell(format_for(path, to, columns), columns)
         with opened(path) as file:
             file.write(f"{text}\n".encode(errors="backslashreplace"))
+
+    def _pictures(self) -> Pictures:
+        return experiment_kinds(self)
+
+    def _load(self, state: State) -> None:
+        super()._load(state)
+        self._summary = summarise(self.rows)
 
     def _spell(self, to: str, columns: Sequence[str]) -> str:
         if to == "table":

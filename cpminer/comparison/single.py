@@ -15,11 +15,14 @@ from cpminer.comparison.warming import FirstStep
 from cpminer.mining import mine
 from cpminer.model.block import Block
 from cpminer.model.matching import SetMatcher
+from cpminer.model.stored import State
 from cpminer.model.task import PatternSets, Task
+from cpminer.plot.shown import Pictures
+from cpminer.plot.times import comparison_times
 from cpminer.results import Patterns
+from cpminer.results.tabular import Plottable
 from cpminer.solving.progress import ProgressOption
 from cpminer.solving.run import Run
-from cpminer.writers.tabular import Plottable
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,16 @@ class Comparison(Plottable):
     def agree(self) -> bool:
         """Whether every back end finished, with the same patterns and supports."""
         return self.complete and not self.differences
+
+    def _pictures(self) -> Pictures:
+        return {"times": comparison_times}
+
+    def _state(self) -> State:
+        return {"runs": [dict(vars(run)) for run in self.runs], "differences": list(map(tuple, self.differences))}
+
+    def _load(self, state: State) -> None:
+        runs, differences = (BackendRun(**run) for run in state["runs"]), map(Difference._make, state["differences"])
+        super()._load(state | {"runs": tuple(runs), "differences": tuple(differences)})
 
     def __repr__(self) -> str:
         summary = summarise(run._row(number) for number, run in enumerate(self.runs))

@@ -14,17 +14,17 @@ from cpminer.model.data import Transactions
 from cpminer.model.matching import Matcher
 from cpminer.model.supports import supports_of
 
-Cells = list[Array]
+Ones = list[Array]
 """For each column, some of its rows."""
 
 
 @dataclass(frozen=True, eq=False)
 class OneHot:
-    """The cells that are true, and those that are unknown. Items are the positions of columns."""
+    """The ones that are true, and those that are unknown. Items are the positions of columns."""
 
     records: int
-    present: Cells
-    unknown: Cells
+    present: Ones
+    unknown: Ones
 
     @classmethod
     def of(cls, frame: Any, null_values: bool) -> "OneHot":
@@ -37,7 +37,7 @@ class OneHot:
     def count(self, present: Sequence[Block] = (), known: Sequence[Block] = ()) -> Array:
         """For each row of the blocks, the records that have all its `present` items and no `known` one unknown."""
         everyone = np.arange(self.records)
-        cells = self.present + [np.delete(everyone, rows) for rows in (self.unknown if known else ())]
+        ones = self.present + [np.delete(everyone, rows) for rows in (self.unknown if known else ())]
         parts = [(block, 0) for block in present] + [(block, len(self.present)) for block in known]
         offsets = np.sum([block.offsets for block, _ in parts], axis=0)
         items, starts = np.empty(offsets[-1], np.int32), offsets[:-1]
@@ -45,7 +45,7 @@ class OneHot:
             items[ranges(starts, block.sizes)] = block.tokens + shift
             starts = starts + block.sizes
         # One more record that has everything keeps each position in the vocabulary, as its own id.
-        data = transactions([np.append(rows, self.records) for rows in cells], self.records + 1)
+        data = transactions([np.append(rows, self.records) for rows in ones], self.records + 1)
         return supports_of(Matcher(data), uncounted(items, offsets)) - 1
 
     def shares(self, parts: Sequence[Block]) -> Array:
@@ -54,11 +54,11 @@ class OneHot:
         return self.count(present=parts) / np.maximum(known, 1)
 
 
-def transactions(cells: Cells, records: int) -> Transactions:
+def transactions(ones: Ones, records: int) -> Transactions:
     """A dataset whose symbols are the positions of the columns."""
-    rows = np.concatenate([np.zeros(0, np.int64), *cells])
-    items = rows_of(offsets_of(map(len, cells)))[np.argsort(rows, kind="stable")]
-    return Transactions._from_codes(items, range(len(cells)), offsets_of(np.bincount(rows, minlength=records)))
+    rows = np.concatenate([np.zeros(0, np.int64), *ones])
+    items = rows_of(offsets_of(map(len, ones)))[np.argsort(rows, kind="stable")]
+    return Transactions._from_codes(items, range(len(ones)), offsets_of(np.bincount(rows, minlength=records)))
 
 
 def _read_column(name: object, column: Any, null_values: bool) -> tuple[Array, Array]:

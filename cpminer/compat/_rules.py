@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from cpminer.association.measures import MEASURES, Counts
-from cpminer.association.ranks import without_repeats
 from cpminer.association.splitting import Splits, split_itemsets
 from cpminer.association.supports import Supports
 from cpminer.compat._onehot import OneHot
 from cpminer.errors import DataError
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block
+from cpminer.model.ranks import without_repeats
 from cpminer.model.vocabulary import in_order
 
 METRICS = (

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from cpminer.association.ranks import without_repeats
 from cpminer.compat._onehot import OneHot, transactions
 from cpminer.compat._rules import METRICS, RuleTable
 from cpminer.errors import TaskError, import_extra
@@ -19,6 +18,7 @@ from cpminer.model.constraints.base import Constraint
 from cpminer.model.constraints.cover import MinSupport
 from cpminer.model.constraints.pattern import MaxSize
 from cpminer.model.constraints.solutions import Maximal
+from cpminer.model.ranks import without_repeats
 from cpminer.model.task import Task
 
 __all__ = ["apriori", "association_rules", "fpgrowth", "fpmax"]

@@ -1,5 +1,6 @@
 """Patterns as features for scikit-learn."""
 
+import copy
 import warnings
 from collections.abc import Sequence
 from typing import Any, Self
@@ -7,7 +8,6 @@ from typing import Any, Self
 import numpy as np
 
 import cpminer
-from cpminer.association.ranks import without_repeats
 from cpminer.association.supports import uncounted
 from cpminer.errors import DataError, MiningWarning, TaskError, import_extra
 from cpminer.model.arrays import Array, offsets_of, row_sums
@@ -26,7 +26,9 @@ from cpminer.model.constraints.embedding import (
 )
 from cpminer.model.data import Dataset, EventSequences, Sequences, Transactions
 from cpminer.model.embedding import Embedding
-from cpminer.model.matching import Matcher
+from cpminer.model.matching import Matcher, without_records
+from cpminer.model.ranks import without_repeats
+from cpminer.model.stored import VERSION, check_version
 from cpminer.model.task import Task
 from cpminer.results import Patterns
 from cpminer.writers.text import spell
@@ -42,7 +44,7 @@ __all__ = ["PatternFeatures"]
 
 _DATASETS = {"itemsets": Transactions, "sequences": Sequences, "events": EventSequences}
 _ON_EMBEDDINGS = (MinGap, MaxGap, MaxSpan, MinDelay, MaxDelay, MaxDuration, WhereEmbedding)
-_CELLS_AT_ONCE = 1 << 25
+_BITS_AT_ONCE = 1 << 25
 
 
 class PatternFeatures(TransformerMixin, BaseEstimator):
@@ -96,8 +98,8 @@ class PatternFeatures(TransformerMixin, BaseEstimator):
         """A CSR matrix [record, pattern] with a 1 where the record holds the pattern."""
         check_is_fitted(self)
         data = self._dataset(X)
-        stated = StatedEmbedding(Embedding(step_rules=self.patterns_._matcher.embedding.step_rules))
-        task = Task(data, stated, *(rule for rule in self._constraints() if isinstance(rule, _ON_EMBEDDINGS)))
+        stated = StatedEmbedding(Embedding(step_bans=self.patterns_._matcher.embedding.step_bans))
+        task = Task(data, stated, *(each for each in self._constraints() if isinstance(each, _ON_EMBEDDINGS)))
         block, possible = _translated(self.patterns_, data, self._renaming(X))
         records, lengths = _covers(block, task._statement.problem.matcher)
         counts = np.zeros(len(possible), np.int64)
@@ -110,6 +112,23 @@ class PatternFeatures(TransformerMixin, BaseEstimator):
         """Each pattern as text, such as "{bread, milk}"."""
         check_is_fitted(self)
         return np.array(list(map(spell, self.patterns_)), object)
+
+    def without_records(self) -> Self:
+        """A copy that transforms alike, but holds no training record, label or id, and no symbol outside a pattern.
+
+        Its `patterns_` keep their symbols and supports; their covers and class measures are gone.
+        """
+        check_is_fitted(self)
+        twin, fitted = copy.copy(self), self.patterns_
+        twin.patterns_ = Patterns(*without_records(fitted._block, fitted._matcher), backend=fitted.backend)
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "_version": VERSION}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        check_version(type(self).__name__, state.pop("_version", 1))
+        super().__setstate__(state)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -198,7 +217,7 @@ def _translated(patterns: Patterns, data: Dataset, renaming: dict[Any, Any]) -> 
 def _covers(block: Block, matcher: Matcher) -> tuple[Array, Array]:
     """The records that hold each pattern, one pattern after another, and how many each has."""
     records, lengths = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
-    step = max(1, _CELLS_AT_ONCE // max(1, len(matcher.data)))
+    step = max(1, _BITS_AT_ONCE // max(1, len(matcher.data)))
     for start in range(0, len(block), step):
         words = matcher.covers(block.take(slice(start, start + step)))
         bits = np.unpackbits(words.astype("<u8").view(np.uint8), axis=1, bitorder="little")

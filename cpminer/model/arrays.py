@@ -77,7 +77,7 @@ def compacted(ids: Array) -> tuple[Array, Array]:
 
 
 def pack_rows(rows: Array, columns: Array, shape: tuple[int, int]) -> Array:
-    """A Boolean matrix with these cells set, as uint64 words: column c is bit c % 64 of word c // 64."""
+    """A Boolean matrix with these entries set, as uint64 words: column c is bit c % 64 of word c // 64."""
     words = np.zeros((shape[0], -(-shape[1] // 64)), np.uint64)
     np.bitwise_or.at(words, (rows, columns >> 6), np.uint64(1) << (columns & 63).astype(np.uint64))
     return words

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -67,6 +68,10 @@ class Block:
             column([block.class_counts for block in filled]),
             cover_keys=column([block.cover_keys for block in filled]),
         )
+
+    def state(self) -> dict[str, Any]:
+        """The stored form of plain patterns: the arguments that make the block again."""
+        return {name: getattr(self, name) for name in ("tokens", "offsets", "supports", "class_counts")}
 
     def __len__(self) -> int:
         return len(self.supports)

@@ -185,7 +185,7 @@ class ScoreAtLeast(Condition):
 class Closure(OneByOne):
     """No added symbol keeps `share` of the support or more. The share is 1 except for delta-closed itemsets.
 
-    Like `Maximality` and `Freeness`, it occurs only under monotone embedding rules, where rivals that
+    Like `Maximality` and `Freeness`, it occurs only under monotone embedding constraints, where rivals that
     differ by one symbol decide. Other conditions do not restrict the rivals. The share's denominator is at
     most the number of records plus one.
     """

@@ -11,6 +11,7 @@ import numpy as np
 from cpminer.errors import DataError
 from cpminer.model.arrays import Array, distinct, offsets_of, rows_of
 from cpminer.model.clock import Clock
+from cpminer.model.stored import State, Stored
 from cpminer.model.vocabulary import MISSING, encode, renumber
 
 Kind = Literal["itemsets", "sequences", "events", "sets"]
@@ -18,7 +19,7 @@ Kind = Literal["itemsets", "sequences", "events", "sets"]
 _ROWS_AT_ONCE = 4096  # keeps the 64-bit sort keys in the cache, and their memory small
 
 
-class Dataset:
+class Dataset(Stored):
     """Records of events of symbols. A transaction is one event; in a sequence each symbol is one.
 
     Ids follow the order of the symbols: `vocabulary` is sorted, and every symbol in it occurs.
@@ -54,10 +55,10 @@ class Dataset:
         sequences, where they point into the events and `event_offsets` into `codes`. Each event has a time.
         """
         data = cls.__new__(cls)
-        data._load(codes, names, offsets, event_offsets, labels, ids, times)
+        data._fill(codes, names, offsets, event_offsets, labels, ids, times)
         return data
 
-    def _load(
+    def _fill(
         self,
         codes: Array,
         names: Sequence[Hashable],
@@ -86,6 +87,12 @@ class Dataset:
         self.labels = None if labels is None else _one_per_record(labels, "labels", records)
         self.ids = range(records) if ids is None else _one_per_record(ids, "ids", records)
         self._check_times_ascend()
+
+    def _state(self) -> State:
+        return {"clock": self.clock and dict(vars(self.clock))}
+
+    def _load(self, state: State) -> None:
+        super()._load(state | {"clock": state["clock"] and Clock(**state["clock"])})
 
     def _check_times_ascend(self) -> None:
         if self.clock is not None:
@@ -185,7 +192,7 @@ class Transactions(Dataset):
         ids: Iterable[Hashable] | None = None,
     ) -> None:
         items, offsets = _flatten(records, "record")
-        self._load(*encode(items), offsets, None, labels, ids, None)
+        self._fill(*encode(items), offsets, None, labels, ids, None)
 
 
 class Sequences(Dataset):
@@ -201,7 +208,7 @@ class Sequences(Dataset):
         times: Iterable[Iterable[Any]] | None = None,
     ) -> None:
         symbols, offsets = _flatten(records, "record")
-        self._load(*encode(symbols), offsets, None, labels, ids, _flatten_times(times, offsets))
+        self._fill(*encode(symbols), offsets, None, labels, ids, _flatten_times(times, offsets))
 
 
 class EventSequences(Dataset):
@@ -218,7 +225,7 @@ class EventSequences(Dataset):
     ) -> None:
         events, offsets = _flatten(records, "record")
         items, event_offsets = _flatten(events, "event")
-        self._load(*encode(items), offsets, event_offsets, labels, ids, _flatten_times(times, offsets))
+        self._fill(*encode(items), offsets, event_offsets, labels, ids, _flatten_times(times, offsets))
 
     def __getitem__(self, index: int) -> tuple[Any, ...]:
         record = range(len(self))[index]

@@ -91,7 +91,7 @@ class Ends(NamedTuple):
 
 @dataclass(frozen=True)
 class Embedding:
-    """The rules that one embedding must meet together. Delays and durations are in ticks of the clock."""
+    """The constraints that one embedding must meet together. Delays and durations are in ticks of the clock."""
 
     min_gap: int = 0
     max_gap: int | None = None
@@ -100,7 +100,7 @@ class Embedding:
     max_delay: int | None = None
     max_duration: int | None = None
     predicates: tuple[Callable[[Match], bool], ...] = ()
-    step_rules: tuple[Callable[[Dataset], Array], ...] = ()
+    step_bans: tuple[Callable[[Dataset], Array], ...] = ()
     """Each gives rows of a record and two ascending positions in it, which may not be neighbouring matches."""
 
     def __and__(self, other: "Embedding") -> "Embedding":
@@ -112,7 +112,7 @@ class Embedding:
             _tighter(self.max_delay, other.max_delay),
             _tighter(self.max_duration, other.max_duration),
             self.predicates + other.predicates,
-            self.step_rules + other.step_rules,
+            self.step_bans + other.step_bans,
         )
 
     @property
@@ -133,18 +133,18 @@ class Embedding:
     @property
     def is_monotone(self) -> bool:
         """Whether a record that holds a pattern holds all its sub-patterns."""
-        return not (self.bounds_steps or self.predicates or self.step_rules)
+        return not (self.bounds_steps or self.predicates or self.step_bans)
 
     def steps(self, data: Dataset) -> Steps | None:
-        """What the step rules forbid in `data`, if there are any."""
-        if not self.step_rules:
+        """What the step bans forbid in `data`, if there are any."""
+        if not self.step_bans:
             return None
-        records, firsts, seconds = np.concatenate([rule(data) for rule in self.step_rules]).T
+        records, firsts, seconds = np.concatenate([ban(data) for ban in self.step_bans]).T
         bases = data.record_events[records]
         return Steps(distinct((bases + firsts) << 32 | (bases + seconds)))
 
     def windows(self, data: Dataset) -> Windows:
-        """Every rule but the predicates and the step rules, as windows over the events of `data`."""
+        """Every constraint but the predicates and the step bans, as windows over the events of `data`."""
         record_stop = data.record_events[1:][data.event_records]
         events = np.arange(len(record_stop))
 

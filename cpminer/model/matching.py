@@ -1,76 +1,22 @@
-"""Where a given pattern occurs, straight from the definitions. Nothing here searches for patterns."""
+"""Matchers locate patterns, and spell them in the user's symbols."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property, reduce
-from itertools import takewhile
-from operator import eq
+from functools import reduce
+from typing import NoReturn
 
 import numpy as np
 
-from cpminer.errors import TaskError
-from cpminer.model.arrays import Array, compacted, offsets_of, pack_rows, ranges, row_sums, rows_of, run_starts
+from cpminer.errors import DataError, TaskError
+from cpminer.model.arrays import Array, compacted, row_sums
 from cpminer.model.block import Block, Tokens, symbols_of
-from cpminer.model.data import Dataset
-from cpminer.model.embedding import Embedding, Ends, Match, Steps, Windows
+from cpminer.model.locating import Locator
 from cpminer.model.pattern import Pattern, PatternSet
-
-_WORDS_AT_ONCE = 1 << 20
-_WORDS_IN_CACHE = 1 << 15
+from cpminer.model.stored import State
 
 
-class Matcher:
-    """Matches patterns against a dataset under one set of embedding rules."""
-
-    def __init__(self, data: Dataset, embedding: Embedding | None = None) -> None:
-        self.data = data
-        self.embedding = embedding or Embedding()
-
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return type(self), (self.data, self.embedding)
-
-    @cached_property
-    def windows(self) -> Windows:
-        """The embedding rules, as windows over the events."""
-        return self.embedding.windows(self.data)
-
-    @cached_property
-    def steps(self) -> Steps | None:
-        """The steps that are forbidden besides."""
-        return self.embedding.steps(self.data)
-
-    @cached_property
-    def postings(self) -> Array:
-        """Each occurrence of a symbol as symbol << 32 | event, ascending, and then a sentinel."""
-        data = self.data
-        keys = np.full(len(data.symbols) + 1, 1 << 62)
-        np.left_shift(data.symbols, 32, out=keys[:-1], dtype=np.int64)
-        keys[:-1] |= np.arange(len(data.symbols)) if data.kind == "sequences" else rows_of(data.event_offsets)
-        keys.sort()
-        return keys
-
-    @cached_property
-    def _index(self) -> tuple[Array, Array]:
-        data = self.data
-        return self.postings[:-1] & 0xFFFFFFFF, offsets_of(np.bincount(data.symbols, minlength=len(data.vocabulary)))
-
-    def occurrences(self, element: Tokens) -> Array:
-        """The events, ascending, that hold all these symbols."""
-        events, offsets = self._index
-        lists = sorted((events[offsets[symbol] : offsets[symbol + 1]] for symbol in element), key=len)
-        return reduce(_intersect, lists)
-
-    def elements(self, tokens: Tokens) -> list[Tokens]:
-        """The pattern as a list of sets of symbols, each to be matched in one event."""
-        if self.data.kind == "itemsets":
-            return [tokens] if tokens else []
-        elements: list[Tokens] = []
-        for token in tokens:
-            if token < 0:
-                elements[-1] += (~token,)
-            else:
-                elements.append((token,))
-        return elements
+class Matcher(Locator):
+    """Matches patterns against a dataset under one set of embedding constraints."""
 
     def pattern(self, tokens: Tokens, support: int) -> Pattern:
         """The pattern in the user's symbols."""
@@ -84,164 +30,12 @@ class Matcher:
         """Each row of a block as an object."""
         return map(self.pattern, block, block.supports.tolist())
 
-    def sizes(self, block: Block) -> Array:
-        """The number of symbols in each pattern."""
-        return block.sizes
-
-    def areas(self, block: Block) -> Array:
-        """Support x size of each pattern."""
-        return block.supports * block.sizes
-
-    @cached_property
-    def largest_areas(self) -> Array:
-        """For each support from 1 on: a pattern in s records is no longer than the s-th longest record."""
-        return np.sort(np.diff(self.data.offsets))[::-1] * np.arange(1, len(self.data) + 1)
-
-    def order(self, block: Block, scores: Array) -> Array:
-        """Row numbers from the best score down; ties go to the smaller pattern, then by symbol order."""
-        return block.order(scores)
-
-    def cover(self, tokens: Tokens) -> Array:
-        """The numbers of the records that hold the pattern, ascending."""
-        return self.cover_of_elements(self.elements(tokens))
-
-    def cover_of_elements(self, elements: list[Tokens]) -> Array:
-        """As `cover`, for a pattern that is cut into elements."""
-        if not elements:
-            return np.arange(len(self.data))
-        if self.data.kind == "itemsets":
-            return self.occurrences(elements[0])
-        return self._cover(self.ends(elements))
-
-    def each_cover(self, block: Block) -> Iterator[Array]:
-        """The `cover` of each pattern. One that starts like the one before is matched only from where they part."""
-        if self.data.kind == "itemsets":
-            yield from map(self.cover, block)
-            return
-        previous: list[Tokens] = []
-        ends: list[Ends] = []
-        for elements in map(self.elements, block):
-            shared = sum(takewhile(bool, map(eq, previous, elements)))
-            previous, ends = elements, self.ends(elements, ends[:shared])
-            yield self._cover(ends) if elements else np.arange(len(self.data))
-
-    def _cover(self, ends: list[Ends]) -> Array:
-        if self.embedding.predicates:
-            return self.data.event_records[self._accepted(ends)[:, 0]]
-        records = self.data.event_records[ends[-1].events]
-        return records[run_starts(records)]
-
-    def covers(self, block: Block) -> Array:
-        """The cover of each pattern as a row of uint64 words: record r is bit r % 64 of word r // 64."""
-        records = len(self.data)
-        if self.data.kind != "itemsets" or not len(block):
-            covers = list(self.each_cover(block))
-            flat = np.concatenate([np.zeros(0, np.int64), *covers])
-            return pack_rows(rows_of(offsets_of(map(len, covers))), flat, (len(block), records))
-        return self.holders(block)
-
-    @cached_property
-    def _symbol_covers(self) -> Array:
-        data = self.data
-        return pack_rows(data.symbols, rows_of(data.offsets), (len(data.vocabulary), len(data)))
-
-    def holders(self, block: Block) -> Array:
-        """For each pattern the records that have all its symbols, in any order, packed as in `covers`."""
-        data, columns = self.data, symbols_of(block.tokens)
-        if len(data.vocabulary) * len(data) <= 64 * _WORDS_AT_ONCE:
-            item_covers = self._symbol_covers
-        else:
-            (items, columns), (events, offsets) = compacted(columns), self._index
-            counts = offsets[items + 1] - offsets[items]
-            records = data.event_records[events[ranges(offsets[items], counts)]]
-            item_covers = pack_rows(rows_of(offsets_of(counts)), records, (len(items), len(data)))
-        words = item_covers[columns[block.offsets[:-1]]]
-        step = max(1, _WORDS_IN_CACHE // words.shape[1])
-        for start in range(0, len(block), step):
-            bounds = block.offsets[start : start + step + 1]
-            for slot in range(1, np.diff(bounds).max()):  # a shorter itemset repeats its last item
-                words[start : start + step] &= item_covers[columns[np.minimum(bounds[:-1] + slot, bounds[1:] - 1)]]
-        return words
-
-    def class_counts(self, block: Block) -> Array:
-        """The support of each pattern in each class: the block's own, if its back end counted them."""
-        if block.class_counts is not None:
-            return block.class_counts
-        data = self.data
-        masks = pack_rows(data.classes, np.arange(len(data)), (len(data.class_names), len(data)))
-        counts = np.zeros((len(block), len(masks)), np.int64)
-        step = max(1, _WORDS_AT_ONCE // max(1, masks.shape[1]))
-        for start in range(0, len(block), step):
-            covers = self.covers(block.take(slice(start, start + step)))
-            for index, mask in enumerate(masks):
-                counts[start : start + step, index] = np.bitwise_count(covers & mask).sum(axis=1)
-        return counts
-
-    @cached_property
-    def record_keys(self) -> Array:
-        """A fixed random number for each record. Two covers have one sum of these by a chance of 2**-64."""
-        return np.random.default_rng(0).integers(1 << 64, size=len(self.data), dtype=np.uint64)
-
-    def embeddings(self, tokens: Tokens) -> tuple[Array, Array]:
-        """The cover, and for each of its records a row with the positions of the leftmost embedding."""
-        if self.data.kind == "itemsets":
-            raise TaskError("an itemset has no embeddings; its `cover` lists the records that hold it")
-        ends = self.ends(self.elements(tokens))
-        events = self._accepted(ends) if self.embedding.predicates or self.steps else self._leftmost(ends)
-        records = self.data.event_records[events[:, 0]]
-        return records, events - self.data.record_events[records, None]
-
-    def ends(self, elements: list[Tokens], known: Sequence[Ends] = ()) -> list[Ends]:
-        """The ends of each prefix of the elements, given those of the first few."""
-        ends = list(known)
-        for events in map(self.occurrences, elements[len(known) :]):
-            if not ends:
-                ends.append(Ends.first(events, self.windows))
-            elif self.steps:
-                ends.append(ends[-1].stepped(events, self.windows, self.steps))
-            else:
-                ends.append(ends[-1].extended(events, self.windows))
-        return ends
-
-    def _leftmost(self, ends: list[Ends]) -> Array:
-        """From the last element back, each end takes the first way on that there is: no other finishes earlier."""
-        paths = ends[-1].events[:, None]
-        for events, starts, stops, _ in reversed(ends[:-1]):
-            following = paths[:, 0].searchsorted(starts)
-            goes_on = following < paths[:, 0].searchsorted(stops)
-            paths = np.hstack([events[goes_on, None], paths[following[goes_on]]])
-        paths = paths[paths[:, -1] < self.windows.span_stop[paths[:, 0]]]
-        return paths[run_starts(self.data.event_records[paths[:, 0]])]
-
-    def _accepted(self, ends: list[Ends]) -> Array:
-        """As `_leftmost`, under predicates or forbidden steps."""
-        data, found = self.data, []
-        for record in dict.fromkeys(data.event_records[ends[-1].events].tolist()):
-            first, stop = data.record_events[record : record + 2].tolist()
-            options = [events[slice(*events.searchsorted([first, stop]))].tolist() for events, *_ in ends]
-            name, content = data.ids[record], data[record]
-            for events in self._each_embedding(options):
-                match = Match(name, content, tuple(event - first for event in events))
-                if all(predicate(match) for predicate in self.embedding.predicates):
-                    found.append(events)
-                    break
-        return np.array(found, np.int64).reshape(len(found), len(ends))
-
-    def _each_embedding(self, options: list[list[int]]) -> Iterator[Tokens]:
-        next_start, next_stop, span_stop = self.windows
-        stack: list[Tokens] = [(event,) for event in reversed(options[0])]
-        while stack:
-            events = stack.pop()
-            if len(events) == len(options):
-                yield events
-                continue
-            start, stop = next_start[events[-1]], min(next_stop[events[-1]], span_stop[events[0]])
-            near = (event for event in reversed(options[len(events)]) if start <= event < stop)
-            stack += [(*events, event) for event in near if not (self.steps and self.steps.forbids(events[-1], event))]
-
 
 class SetMatcher(Matcher):
     """Matches pattern sets, whose tokens are rows of `members`."""
+
+    of_sets = True
+    _derived = ("_sizes", "_areas")
 
     def __init__(self, members: Block, matcher: Matcher) -> None:
         super().__init__(matcher.data, matcher.embedding)
@@ -249,8 +43,11 @@ class SetMatcher(Matcher):
         self.member_matcher = matcher
         self._sizes, self._areas = members.sizes, matcher.areas(members)
 
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return type(self), (self.members, self.member_matcher)
+    def _state(self) -> State:
+        return super()._state() | {"members": self.members.state()}
+
+    def _load(self, state: State) -> None:
+        SetMatcher.__init__(self, Block(**state["members"]), state["member_matcher"])
 
     def pattern(self, tokens: Tokens, support: int) -> Pattern:
         members, spell = self.members, self.member_matcher.pattern
@@ -281,5 +78,21 @@ class SetMatcher(Matcher):
         raise TaskError("a pattern set has no embeddings; ask each of its `patterns`")
 
 
-def _intersect(fewer: Array, more: Array) -> Array:
-    return fewer[more.take(np.searchsorted(more, fewer), mode="clip") == fewer]
+class Speller(Matcher):
+    """For patterns that were stored without their records: its dataset has a vocabulary and nothing else."""
+
+    has_records = False
+
+    def _refuse(self, *_: object) -> NoReturn:
+        raise DataError("these patterns were stored without their records, which this needs; mine them again")
+
+    cover = cover_of_elements = covers = each_cover = holders = embeddings = class_counts = _refuse  # type: ignore[assignment]
+
+
+def without_records(block: Block, matcher: Matcher) -> tuple[Block, Speller]:
+    """The same patterns, over only their own symbols."""
+    used, symbols = compacted(symbols_of(block.tokens))
+    data = type(matcher.data)(())  # type: ignore[call-arg]
+    data.vocabulary = tuple(map(matcher.data.vocabulary.__getitem__, used.tolist()))
+    tokens = np.where(block.tokens < 0, ~symbols, symbols)
+    return Block(tokens, block.offsets, block.supports), Speller(data, matcher.embedding)

@@ -12,7 +12,7 @@ from cpminer.errors import TaskError
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block
 from cpminer.model.data import Dataset
-from cpminer.model.matching import Matcher, SetMatcher
+from cpminer.model.locating import Locator
 
 
 class Floor(NamedTuple):
@@ -54,12 +54,12 @@ def _chi2(p: Array, n: Array, positives: int, negatives: int) -> Array:
 def _information_gain(p: Array, n: Array, positives: int, negatives: int) -> Array:
     total, inside = positives + negatives, p + n
 
-    def cell(observed: Array, row: Array, column: int) -> Array:
+    def term(observed: Array, row: Array, column: int) -> Array:
         ratio = np.divide(observed * total, row * column, out=np.ones_like(p), where=observed > 0)
         return observed * np.log2(ratio)
 
-    covered = cell(p, inside, positives) + cell(n, inside, negatives)
-    left_out = cell(positives - p, total - inside, positives) + cell(negatives - n, total - inside, negatives)
+    covered = term(p, inside, positives) + term(n, inside, negatives)
+    left_out = term(positives - p, total - inside, positives) + term(negatives - n, total - inside, negatives)
     return np.maximum(covered + left_out, 0) / total
 
 
@@ -145,7 +145,7 @@ class Measure:
         """Whether a cover of any size can get the best score, as long as it keeps to one class."""
         return self.name in ("purity", "growth")
 
-    def values(self, block: Block, matcher: Matcher) -> Array:
+    def values(self, block: Block, matcher: Locator) -> Array:
         """The measure of each pattern."""
         if self.name == "support":
             return block.supports
@@ -158,7 +158,7 @@ class Measure:
             return np.zeros(0)
         return self._contrast(counts[:, self.label], block.supports - counts[:, self.label], matcher.data)
 
-    def scores(self, block: Block, matcher: Matcher) -> Array:
+    def scores(self, block: Block, matcher: Locator) -> Array:
         """The values in the form in which they are compared."""
         values = self.values(block, matcher)
         return comparable(values) if self.reads_classes else values
@@ -167,12 +167,12 @@ class Measure:
         size = int(data.class_sizes[self.label])
         return _CONTRASTS[self.name](positives.astype(float), negatives.astype(float), size, len(data) - size)
 
-    def ceiling(self, matcher: Matcher) -> float:
+    def ceiling(self, matcher: Locator) -> float:
         """A score that no pattern exceeds."""
         data = matcher.data
         if self.name in _CONVEX and len(data):
             return float(comparable(self._contrast(data.class_sizes[[self.label]], np.zeros(1), data))[0])
-        if self.reads_size and not isinstance(matcher, SetMatcher):
+        if self.reads_size and not matcher.of_sets:
             return float((matcher.largest_areas if self.name == "area" else np.diff(data.offsets)).max(initial=0))
         return {"support": len(data), "purity": 1.0}.get(self.name, np.inf)
 
@@ -192,14 +192,14 @@ class Measure:
         ignores_label = not self.is_contrast or (self.name in _SYMMETRIC and len(data.class_names) <= 2)
         return self.name == other.name and (ignores_label or self.label == other.label)
 
-    def floor(self, threshold: float, matcher: Matcher, min_support: int) -> Floor:
+    def floor(self, threshold: float, matcher: Locator, min_support: int) -> Floor:
         """What a pattern needs if it, or a frequent extension of it, is to score at least `threshold`."""
         data = matcher.data
         if threshold > self.ceiling(matcher):
             return Floor(len(data) + 1)
         if threshold <= 0 or not len(data):
             return Floor()
-        if isinstance(matcher, SetMatcher):
+        if matcher.of_sets:
             return Floor(area=math.ceil(threshold) if self.name == "area" and threshold < np.inf else 0)
         if self.name == "support":
             return Floor(math.ceil(threshold))

@@ -1,6 +1,6 @@
 """The supports of the patterns that are one symbol longer or shorter than a given one.
 
-Under monotone embedding rules these decide whether it is closed, maximal or free.
+Under monotone embedding constraints these decide whether it is closed, maximal or free.
 """
 
 from collections.abc import Iterator

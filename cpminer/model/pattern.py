@@ -1,20 +1,20 @@
 """Patterns as Python objects, made only on request."""
 
 from collections.abc import Hashable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cpminer.model.block import Block, Tokens
+from cpminer.model.locating import Locator
+from cpminer.model.measures import Measure
+from cpminer.model.stored import State, Stored
 
-if TYPE_CHECKING:
-    from cpminer.model.matching import Matcher
 
-
-class Pattern(Sequence[Any]):
+class Pattern(Stored, Sequence[Any]):
     """A solution of a task. It can be indexed and iterated like its `symbols`."""
 
     __slots__ = ("_matcher", "_tokens", "support", "symbols")
 
-    def __init__(self, symbols: tuple[Any, ...], support: int, tokens: Tokens, matcher: "Matcher") -> None:
+    def __init__(self, symbols: tuple[Any, ...], support: int, tokens: Tokens, matcher: Locator) -> None:
         self.symbols = symbols
         self.support = support
         self._tokens = tokens
@@ -39,10 +39,14 @@ class Pattern(Sequence[Any]):
 
     def measure(self, name: str, label: Hashable | None = None) -> float:
         """The value of a measure, such as "area" or "chi2"."""
-        from cpminer.model.measures import Measure
-
         block = Block.of([self._tokens], [self.support])
         return Measure.of(name, label, self._matcher.data).values(block, self._matcher)[0].item()
+
+    def _state(self) -> State:
+        return {name: getattr(self, name) for name in ("symbols", "support", "_tokens", "_matcher")}
+
+    def _load_version_1(self, state: tuple[State | None, State]) -> None:
+        self._load({**(state[0] or {}), **state[1]})
 
     def __len__(self) -> int:
         return len(self.symbols)
@@ -68,9 +72,12 @@ class PatternSet(Pattern):
 
     __slots__ = ("patterns",)
 
-    def __init__(self, patterns: tuple[Pattern, ...], support: int, tokens: Tokens, matcher: "Matcher") -> None:
+    def __init__(self, patterns: tuple[Pattern, ...], support: int, tokens: Tokens, matcher: Locator) -> None:
         super().__init__(tuple(pattern.symbols for pattern in patterns), support, tokens, matcher)
         self.patterns = patterns
+
+    def _state(self) -> State:
+        return super()._state() | {"patterns": self.patterns}
 
     @property
     def area(self) -> int:

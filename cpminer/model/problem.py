@@ -34,7 +34,7 @@ class Problem:
     drops_beaten: bool = field(default=False, kw_only=True)
     """Whether a search may leave out a solution that has a super-pattern with the same cover."""
     is_relaxed: bool = field(default=False, kw_only=True)
-    """Whether embedding rules were left to a filter, so that covers here are larger than the task's."""
+    """Whether embedding constraints were left to a filter, so that covers here are larger than the task's."""
 
     @property
     def data(self) -> Dataset:

@@ -3,6 +3,7 @@
 import copy
 import warnings
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from cpminer.errors import MiningWarning, TaskError
 from cpminer.model.block import Block
@@ -10,6 +11,7 @@ from cpminer.model.conditions import (
     ClassRatio,
     Closure,
     Condition,
+    CustomRules,
     Freeness,
     Maximality,
     ScoreAtLeast,
@@ -22,6 +24,7 @@ from cpminer.model.matching import Matcher, SetMatcher
 from cpminer.model.measures import Measure
 from cpminer.model.problem import Problem, SetProblem
 from cpminer.model.quantities import whole
+from cpminer.model.stored import State, Stored
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +46,7 @@ class Statement:
         return replace(self, problem=replace(self.problem, counts_classes=True))
 
 
-class Task:
+class Task(Stored):
     """A dataset, and the constraints that its patterns must meet."""
 
     def __init__(self, data: Dataset, *constraints: Constraint) -> None:
@@ -54,18 +57,28 @@ class Task:
             )
         self.data = data
         self.constraints = constraints
-        self._statement = _normalise(_draft(data, data.kind, constraints))
+        draft = _draft(data, data.kind, constraints)
+        self._statement, self._files = _normalise(draft), draft.files
 
     def __repr__(self) -> str:
         return f"Task({', '.join(map(repr, (self.data, *self.constraints)))})"
 
+    @cached_property
+    def _statement(self) -> Statement:
+        """A task that was loaded finds its normal form when it is first used, so loading cannot fail on a limit."""
+        return _normalise(_draft_again(self.data, self.data.kind, self.constraints, self._files))
+
     def _with(self, constraint: Constraint) -> "Task":
-        with warnings.catch_warnings():  # they were given when this task was made
-            warnings.simplefilter("ignore", MiningWarning)
-            return Task(self.data, *self.constraints, constraint)
+        task = object.__new__(Task)
+        task._load({"data": self.data, "constraints": (*self.constraints, constraint), "_files": self._files})
+        return task
+
+    def _load_version_1(self, state: State) -> None:
+        programs = state.pop("_statement").problem.all(CustomRules)
+        self._load(state | {"_files": {program.source: program.text for program in programs}})
 
 
-class PatternSets:
+class PatternSets(Stored):
     """A task whose solutions are unordered sets of `k` different solutions of `task`."""
 
     def __init__(self, task: Task, k: int, *constraints: Constraint) -> None:
@@ -86,6 +99,13 @@ class PatternSets:
         sets.task = self.task._with(constraint)
         return sets
 
+    @cached_property
+    def _draft(self) -> Draft:
+        return _draft_again(self.data, "sets", self.constraints, {})
+
+    def _load_version_1(self, state: State) -> None:
+        self._load({name: value for name, value in state.items() if name != "_draft"})
+
     def _statement_over(self, members: Block) -> Statement:
         """The normal form, once the solutions of the inner task are known."""
         draft = self._draft
@@ -101,8 +121,16 @@ class PatternSets:
         return Statement(problem, (), draft.skyline, draft.ranking)
 
 
-def _draft(data: Dataset, kind: Kind, constraints: tuple[Constraint, ...]) -> Draft:
-    draft = Draft(data)
+def _draft_again(data: Dataset, kind: Kind, constraints: tuple[Constraint, ...], files: dict[str, str]) -> Draft:
+    with warnings.catch_warnings():  # they were given when the task was made
+        warnings.simplefilter("ignore", MiningWarning)
+        return _draft(data, kind, constraints, files)
+
+
+def _draft(
+    data: Dataset, kind: Kind, constraints: tuple[Constraint, ...], files: dict[str, str] | None = None
+) -> Draft:
+    draft = Draft(data, files=dict(files or {}))
     for constraint in constraints:
         if isinstance(constraint, type) and issubclass(constraint, Constraint):
             raise TaskError(f"{constraint.__name__} is a class; write {constraint.__name__}(...)")

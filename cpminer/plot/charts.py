@@ -1,20 +1,17 @@
 """Charts of patterns and rules."""
 
 from textwrap import fill
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from cpminer.association.ranks import rank_patterns, representatives
 from cpminer.errors import import_extra
 from cpminer.model.arrays import Array
 from cpminer.model.quantities import whole
+from cpminer.model.ranks import rank_patterns, representatives
 from cpminer.plot.canvas import AS_TEXT, COLOURS, Axes, Figure, dress, new_figure, say_empty, whole_ticks
+from cpminer.plot.shown import Patterns, Rules
 from cpminer.writers.text import counted, printable, shorten, spell
-
-if TYPE_CHECKING:
-    from cpminer.association import Rules
-    from cpminer.results import Patterns
 
 _BARS = 15
 _WIDEST_LABEL = 56
@@ -23,7 +20,7 @@ _SUPPORT_BINS = 30
 _MOST_DOTS = 20_000
 
 
-def top_patterns(patterns: "Patterns", n: int = _BARS, by: str = "support", label: Any = None) -> Figure:
+def top_patterns(patterns: Patterns, n: int = _BARS, by: str = "support", label: Any = None) -> Figure:
     """Bars for the `n` best patterns, by support or another measure."""
     best, repeats = _best(patterns, whole(n, "the number of bars", 1), by, label)
     figure = new_figure(8, _height_for(best))
@@ -31,14 +28,14 @@ def top_patterns(patterns: "Patterns", n: int = _BARS, by: str = "support", labe
     return _titled(figure, patterns)
 
 
-def support_against_size(patterns: "Patterns") -> Figure:
+def support_against_size(patterns: Patterns) -> Figure:
     """How many patterns there are of each size and support."""
     figure = new_figure(6.5, 4.2)
     _draw_sizes(figure.subplots(), patterns)
     return _titled(figure, patterns)
 
 
-def overview(patterns: "Patterns") -> Figure:
+def overview(patterns: Patterns) -> Figure:
     """`top_patterns` beside `support_against_size`."""
     best, repeats = _best(patterns, _BARS, "support", None)
     figure = new_figure(11, max(4.6, _height_for(best) - 0.75))
@@ -48,13 +45,13 @@ def overview(patterns: "Patterns") -> Figure:
     return _titled(figure, patterns)
 
 
-def _titled(figure: Figure, result: "Patterns | Rules") -> Figure:
-    data = counted(len(result._matcher.data), "record")
-    figure.suptitle(f"{counted(len(result), result._noun)} in {data}{result._shortfall()}", fontweight="bold")
+def _titled(figure: Figure, result: Patterns | Rules) -> Figure:
+    where = f" in {counted(len(result._matcher.data), 'record')}" * result._matcher.has_records
+    figure.suptitle(f"{counted(len(result), result._noun)}{where}{result._shortfall()}", fontweight="bold")
     return figure
 
 
-def _best(patterns: "Patterns", n: int, by: str, label: Any) -> tuple["Patterns", Array]:
+def _best(patterns: Patterns, n: int, by: str, label: Any) -> tuple[Patterns, Array]:
     """The best different patterns, and how often each occurs: a sample can repeat one."""
     values = patterns.measure(by, label)
     ranks = rank_patterns(patterns._block)
@@ -66,18 +63,18 @@ def _best(patterns: "Patterns", n: int, by: str, label: Any) -> tuple["Patterns"
     return patterns[rows], np.bincount(ranks)[ranks[rows]]
 
 
-def _labels(patterns: "Patterns") -> list[str]:
+def _labels(patterns: Patterns) -> list[str]:
     """Long ones are wrapped, since the best patterns often differ only in their middle."""
     texts = (shorten(spell(pattern), _WIDEST_LABEL * _MOST_LABEL_LINES) for pattern in patterns)
     return [fill(text, _WIDEST_LABEL, break_on_hyphens=False) for text in texts]
 
 
-def _height_for(patterns: "Patterns") -> float:
+def _height_for(patterns: Patterns) -> float:
     lines = max((label.count("\n") + 1 for label in _labels(patterns)), default=1)
     return 1.3 + (0.12 + 0.15 * lines) * max(4, len(patterns))
 
 
-def _draw_bars(axes: Axes, best: "Patterns", repeats: Array, by: str, label: Any) -> None:
+def _draw_bars(axes: Axes, best: Patterns, repeats: Array, by: str, label: Any) -> None:
     measure = by if label is None else f"{by} of {printable(str(label))}"
     dress(axes, f"Top patterns by {by}", measure)
     if not best:
@@ -99,7 +96,7 @@ def _draw_bars(axes: Axes, best: "Patterns", repeats: Array, by: str, label: Any
         whole_ticks(axes.xaxis)
 
 
-def _draw_sizes(axes: Axes, patterns: "Patterns") -> None:
+def _draw_sizes(axes: Axes, patterns: Patterns) -> None:
     dress(axes, "Support against size", "size", "support")
     if not patterns:
         say_empty(axes, "no patterns")
@@ -107,9 +104,9 @@ def _draw_sizes(axes: Axes, patterns: "Patterns") -> None:
     sizes, supports = patterns.measure("size"), patterns.supports
     counts, across, up = np.histogram2d(sizes, supports, [_edges(sizes, 200), _edges(supports, _SUPPORT_BINS)])
     scale = import_extra("matplotlib.colors", "plot").LogNorm(1, max(10, counts.max()))
-    cells = axes.pcolormesh(across, up, np.ma.masked_equal(counts.T, 0), norm=scale, cmap=_shades())
+    heat = axes.pcolormesh(across, up, np.ma.masked_equal(counts.T, 0), norm=scale, cmap=_shades())
     ticks = import_extra("matplotlib.ticker", "plot").LogLocator(subs=(1, 2, 5) if counts.max() < 1000 else (1,))
-    axes.figure.colorbar(cells, ax=axes, label="patterns", ticks=ticks, format="{x:,.0f}").minorticks_off()
+    axes.figure.colorbar(heat, ax=axes, label="patterns", ticks=ticks, format="{x:,.0f}").minorticks_off()
     whole_ticks(axes.xaxis, axes.yaxis)
 
 
@@ -126,7 +123,7 @@ def _edges(values: Array, most: int) -> Array:
     return np.arange(low, high + width + 1, width) - 0.5
 
 
-def confidence_against_support(rules: "Rules") -> Figure:
+def confidence_against_support(rules: Rules) -> Figure:
     """A dot for each rule, coloured by lift. Of a great many rules, an even spread over the lifts is drawn."""
     figure = new_figure(6.5, 4.2)
     axes = figure.subplots()

@@ -1,6 +1,6 @@
 """Tilings over the data matrix, after figure 5 of Dzyuba, van Leeuwen and De Raedt (2017)."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,16 +10,14 @@ from cpminer.model.data import Dataset
 from cpminer.model.pattern import Pattern, PatternSet
 from cpminer.model.quantities import whole
 from cpminer.plot.canvas import AS_TEXT, COLOURS, Axes, Figure, new_figure, say_empty
+from cpminer.plot.shown import Patterns
 from cpminer.writers.text import counted, shorten, spell_symbol
-
-if TYPE_CHECKING:
-    from cpminer.results import Patterns
 
 _PANELS_ACROSS = 3
 _MOST_BANDS = 400  # more records than this share rows of the picture
 _MOST_ITEMS = 120
 _MOST_NAMED_ITEMS = 36
-_PRESENT = 0.22  # how dark a cell of the data is
+_PRESENT = 0.22  # how dark a one in the data is
 
 
 class _Tile(NamedTuple):
@@ -40,7 +38,7 @@ class _Arrangement(NamedTuple):
         return np.bincount(self.bands[records], minlength=len(sizes)) / sizes
 
 
-def tilings(patterns: "Patterns", n: int = 6) -> Figure:
+def tilings(patterns: Patterns, n: int = 6) -> Figure:
     """The first `n` sets of itemsets (or single itemsets), largest area first, each over the data matrix.
 
     All panels share one order of the records and items, which keeps the tiles of the first ones together.
@@ -99,8 +97,8 @@ def _background(data: Dataset, arrangement: _Arrangement) -> Array:
     """The data in grey, as [band, column, RGB]."""
     band_sizes, width = np.bincount(arrangement.bands), len(arrangement.items)
     bands, columns = arrangement.bands[rows_of(data.offsets)], arrangement.columns[data.symbols]
-    cells = np.bincount((bands * width + columns)[columns >= 0], minlength=len(band_sizes) * width)
-    density = cells.reshape(-1, width) / band_sizes[:, None]
+    ones = np.bincount((bands * width + columns)[columns >= 0], minlength=len(band_sizes) * width)
+    density = ones.reshape(-1, width) / band_sizes[:, None]
     return np.repeat(1 - _PRESENT * density[:, :, None], 3, axis=2)
 
 

@@ -1,7 +1,6 @@
 """Charts of what back ends took, in a comparison or an experiment."""
 
 import math
-from collections.abc import Callable
 from itertools import cycle
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from cpminer.errors import TaskError, import_extra
 from cpminer.plot.canvas import AS_TEXT, COLOURS, Axes, Figure, dress, new_figure, say_empty, whole_ticks
+from cpminer.plot.shown import Pictures
 from cpminer.writers.text import UNFINISHED, counted, printable, shorten
 
 _MARKERS = "osD^vPX"  # one more than the colours, so that many lines differ, in grey too
@@ -21,7 +21,7 @@ Tasks = dict[str, dict[str, Any]]
 """By task and by contestant, the repeats of an experiment."""
 
 
-def experiment_kinds(experiment: Any) -> dict[str, Callable[[Any], Figure]]:
+def experiment_kinds(experiment: Any) -> Pictures:
     """The pictures of an experiment, the one that suits it best first."""
     kinds = {"threshold": time_against_threshold, "solved": solved_against_time, "times": comparison_times}
     tasks = experiment._summary
@@ -44,21 +44,21 @@ def comparison_times(comparison: Any) -> Figure:
 
 
 def _experiment_times(tasks: Tasks) -> Figure:
-    cells = {
+    bars = {
         (f"{task}, {name}" if len(tasks) > 1 else name): repeats
         for task, contestants in tasks.items()
         for name, repeats in contestants.items()
     }
     encoding, solver, total = (
-        np.array([repeats.value(column) or 0.0 for repeats in cells.values()])
+        np.array([repeats.value(column) or 0.0 for repeats in bars.values()])
         for column in ("encode_seconds", "solver_seconds", "seconds")
     )
     parts = {"encoding": encoding, "in the solver": solver, "the rest": np.maximum(0, total - encoding - solver)}
     notes = [
         f"{seconds:.3g} s" + ("" if repeats.complete else f", {UNFINISHED[repeats.shown['status']]}")
-        for seconds, repeats in zip(total, cells.values(), strict=True)
+        for seconds, repeats in zip(total, bars.values(), strict=True)
     ]
-    return _stacked(list(cells), parts, notes)
+    return _stacked(list(bars), parts, notes)
 
 
 def _stacked(names: list[str], parts: dict[str, Any], notes: list[str]) -> Figure:

@@ -10,14 +10,15 @@ from cpminer.mining import Stream
 from cpminer.model.block import Block
 from cpminer.model.pattern import Pattern
 from cpminer.model.quantities import exact
+from cpminer.model.stored import Stored
 from cpminer.model.task import PatternSets, Task
 from cpminer.results import Patterns
 from cpminer.sampling.direct import acceptances_needed
-from cpminer.sampling.randomness import settle_seed
 from cpminer.sampling.sampler import Sampler, check_method, direct_if_chosen, list_and_weigh, weighted_statement
 from cpminer.sampling.weightgen import WeightGen, estimation_pivot
 from cpminer.sampling.weights import Weight, WeightOption
 from cpminer.solving.progress import ProgressOption
+from cpminer.solving.randomness import settle_seed
 from cpminer.solving.run import Run
 from cpminer.solving.solutions import gather
 
@@ -41,7 +42,7 @@ class Samples(Patterns):
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(Stored):
     """The count or total weight is between `low` and `high`, with at least probability `confidence`."""
 
     value: float

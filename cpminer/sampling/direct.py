@@ -24,10 +24,10 @@ from cpminer.model.conditions import Condition, Custom, Formula, Predicate
 from cpminer.model.problem import Problem
 from cpminer.sampling.distinct import TooEntangled
 from cpminer.sampling.proposals import Proposal, proposal_of
-from cpminer.sampling.randomness import DIRECT, TRIAL, generator
 from cpminer.sampling.weights import Weight
 from cpminer.solving.jobs import Job
 from cpminer.solving.plan import Plan, is_slow
+from cpminer.solving.randomness import DIRECT, TRIAL, generator
 from cpminer.solving.run import Run
 
 _SHORT_TRIAL, _LONG_TRIAL = 400, 30_000  # draws

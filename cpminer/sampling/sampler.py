@@ -12,9 +12,9 @@ from cpminer.model.quantities import exact, whole
 from cpminer.model.task import Statement
 from cpminer.sampling import exact as exact_sampling
 from cpminer.sampling.direct import Direct
-from cpminer.sampling.randomness import EXACT, generator, settle_seed
 from cpminer.sampling.weightgen import SAMPLING_EPSILON, WeightGen, Window, estimation_pivot
 from cpminer.sampling.weights import Weight, WeightOption
+from cpminer.solving.randomness import EXACT, generator, settle_seed
 from cpminer.solving.run import Run
 from cpminer.solving.solutions import Blocks, gather, solutions, statement_of
 

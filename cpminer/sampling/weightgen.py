@@ -22,10 +22,10 @@ from cpminer.model.arrays import Array
 from cpminer.model.block import Block
 from cpminer.model.code import Cells, random_cells
 from cpminer.sampling.oracle import Abandoned, Contents, Oracle
-from cpminer.sampling.randomness import ESTIMATION, HASHING, generator
 from cpminer.sampling.weights import Weight
 from cpminer.solving.jobs import Job
 from cpminer.solving.plan import Plan
+from cpminer.solving.randomness import ESTIMATION, HASHING, generator
 from cpminer.solving.run import Run
 
 SAMPLING_EPSILON, SAMPLING_DELTA = 0.8, 0.2

@@ -34,9 +34,9 @@ class Plan:
         self.backend = backend
         self.hashing = hashing
         self.variant = backend.choose(problem, variant, hashing)
-        # Without the embedding rules covers grow, so only the minimum support and the pattern itself prune.
-        has_rules = problem.kind != "sets" and not problem.embedding.is_plain
-        self.recounts = has_rules and not backend.encodes_embedding(problem, self.variant)
+        # Without the embedding constraints covers grow, so only the minimum support and the pattern itself prune.
+        is_restricted = problem.kind != "sets" and not problem.embedding.is_plain
+        self.recounts = is_restricted and not backend.encodes_embedding(problem, self.variant)
         encoded = tuple(condition for condition in problem.conditions if self._encodes(condition))
         self.filters = sorted((other for other in problem.conditions if other not in encoded), key=is_slow)
         for custom in problem.all(Custom):

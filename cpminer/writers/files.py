@@ -13,12 +13,12 @@ from typing import Any
 from cpminer.errors import DataError, TaskError, import_extra
 from cpminer.model.block import Block
 from cpminer.model.matching import Matcher
-from cpminer.writers import FORMATS
 from cpminer.writers.atomic import replacing
 from cpminer.writers.frames import ArrowTables
 from cpminer.writers.lines import Lines
 from cpminer.writers.notations import NOTATIONS, Notation
 from cpminer.writers.sheet import Sheet
+from cpminer.writers.text import FORMATS
 
 Destination = str | os.PathLike[str] | None
 """A path; None and "-" are standard output."""

@@ -6,9 +6,11 @@ from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
-    from cpminer.model.matching import Matcher
+    from cpminer.model.locating import Locator
     from cpminer.model.pattern import Pattern
 
+FORMATS = ("table", "jsonl", "csv", "spmf", "parquet")
+COMPARISON_FORMATS = ("table", "jsonl", "csv", "markdown", "latex")
 STOP_CAUSES = {"limit": "stopped at the limit", "timeout": "timed out", "interrupt": "interrupted"}
 UNFINISHED = STOP_CAUSES | {"memory": "out of memory", "crash": "crashed", "error": "refused"}  # runs of an experiment
 
@@ -52,7 +54,7 @@ def spell_symbol(symbol: Hashable) -> str:
     return quoted(text) if _PUNCTUATION.search(text) or _UNSAFE.search(text) else text
 
 
-def levels_of(matcher: "Matcher") -> tuple[str, ...]:
+def levels_of(matcher: "Locator") -> tuple[str, ...]:
     """The kinds of list that a pattern nests, outermost first, as keys of `BRACKETS`."""
     levels = _LEVELS[matcher.data.kind]
     return ("set", *levels) if hasattr(matcher, "members") else levels

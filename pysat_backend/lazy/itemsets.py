@@ -192,20 +192,20 @@ class ItemsetTheory(Theory):
         """What the threshold implies for other itemsets is in the floor."""
         return not self._holds(score, tuple(sorted(items)), self._counts(cover))
 
-    def _breaks(self, rule: forms.Reified, items: list[int], cover: int) -> bool:
+    def _breaks(self, reified: forms.Reified, items: list[int], cover: int) -> bool:
         tokens = tuple(sorted(items))
-        broken = rule.broken(tokens, self.problem.matcher)
+        broken = reified.broken(tokens, self.problem.matcher)
         if not len(broken):
             return False
         member = int(broken[0])
-        weights = rule.weights_for(member)
-        if rule.over_items:
-            condition = {"having" if rule.member else "lacking": member}
-            return self._misses([_Sum(_by_weight(weights), rule.bound)], items, cover, **condition)
+        weights = reified.weights_for(member)
+        if reified.over_items:
+            condition = {"having" if reified.member else "lacking": member}
+            return self._misses([_Sum(_by_weight(weights), reified.bound)], items, cover, **condition)
         lacked = {item for item in self._items if not self._columns[item] >> member & 1}
         present = {item for item in items if weights[item] < 0}
         absent = {item for item in self._items if weights[item] > 0}.difference(items)
-        if rule.member:
+        if reified.member:
             self._forbid(present, absent | lacked)
         else:
             self._forbid({*present, min(lacked.intersection(items))}, absent)

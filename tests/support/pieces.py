@@ -19,7 +19,7 @@ LOOKALIKES = [1.5, "1.5", 2**40, str(2**40), "\t", "\\t", date(2020, 1, 2), "202
 def cut_finely(monkeypatch):
     """Budgets under which even a tiny task takes many pieces and stages."""
     for search in (SatSearch, AspSearch):
-        monkeypatch.setattr(search, "budget", Budget(cells=4, spots=6, models=2, unstaged=3))
+        monkeypatch.setattr(search, "budget", Budget(entries=4, spots=6, models=2, unstaged=3))
     monkeypatch.setattr(itemsets, "_NARROWEST", 2)
     monkeypatch.setattr(sets, "_NARROWEST", 3)
     monkeypatch.setattr(sequences, "_SMALL_ROOT", 12)

@@ -116,7 +116,7 @@ class ItemsetSplitter(Splitter):
         # Neighbouring keys are told apart by the items from their highest differing bit on.
         differences = np.sort(keys[1:] ^ keys[:-1])
         rows = len(keys) - np.searchsorted(differences, bits)
-        return max(_NARROWEST, int((rows * np.arange(1, len(items) + 1) <= self.budget.cells).sum()))
+        return max(_NARROWEST, int((rows * np.arange(1, len(items) + 1) <= self.budget.entries).sum()))
 
     def _piece(self, prefix: Tokens, choices: list[int], cover: Projection, floor: Floor) -> ItemsetPiece:
         problem = self.problem

@@ -56,7 +56,7 @@ def can_encode_rivals(problem: Problem) -> bool:
 def rivals_of(problem: Problem, prefix: Tokens, symbols: list[int], depth: int, min_support: int) -> Rivals | None:
     """For the patterns that add up to `depth` of these symbols to the prefix; None if no condition has rivals."""
     matcher = problem.matcher
-    needs = [min_support] * len(problem.all(Closure)) + [rule.min_support for rule in problem.all(Maximality)]
+    needs = [min_support] * len(problem.all(Closure)) + [each.min_support for each in problem.all(Maximality)]
     insertions = _insertions(problem, prefix, depth, min(needs, default=math.inf))
     if not (insertions or problem.all(Freeness)):
         return None

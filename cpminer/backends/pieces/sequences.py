@@ -119,7 +119,7 @@ class SequenceSplitter(Splitter):
         if depth < _MOST_SLOTS and problem.embedding.bounds_steps:
             tracks = tracks_from(problem, sources, depth, floor.support)
             later = tracks.tokens(prefix, floor.support)[1]
-        elif depth <= _FEWEST_SLOTS and problem.kind == "sequences" and not problem.embedding.step_rules:
+        elif depth <= _FEWEST_SLOTS and problem.kind == "sequences" and not problem.embedding.step_bans:
             tracks = tracks.outermost()
         return self._staged(self._piece(prefix, own, (choices, later), depth, sources, tracks, floor))
 

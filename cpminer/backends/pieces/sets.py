@@ -34,7 +34,7 @@ class SetSplitter(Splitter):
         if len(candidates) < wanted or np.bitwise_count(reach).sum() < floor.support:
             return Split()
         sizes = np.cumsum(self.problem.members.supports[candidates])
-        width = max(_NARROWEST, min(self.budget.models, int((sizes <= self.budget.cells).sum())))
+        width = max(_NARROWEST, min(self.budget.models, int((sizes <= self.budget.entries).sum())))
         choices, others = candidates[:width].tolist(), candidates[width:].tolist()
         piece = self._piece(prefix, choices, floor)
         if wanted <= 1:

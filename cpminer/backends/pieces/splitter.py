@@ -18,7 +18,7 @@ from cpminer.model.problem import Problem
 class Budget(NamedTuple):
     """The sizes at which a kind of solver works best."""
 
-    cells: int  # merged rows x choices, in a piece of itemsets
+    entries: int  # merged rows x choices, in a piece of itemsets
     spots: int  # spots x slots, up to which a piece of sequences gets another slot
     models: int  # after this many, a piece starts no further stage
     unstaged: int  # candidate sequences that a solver takes on in one stage

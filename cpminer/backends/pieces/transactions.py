@@ -8,7 +8,7 @@ import numpy as np
 from cpminer.model.arrays import Array, offsets_of, ranges, row_sums, rows_of
 from cpminer.model.data import Dataset
 
-_CELLS_PER_ITEM = 8  # a list takes as many bytes for each item
+_ENTRIES_PER_ITEM = 8  # a list takes as many bytes for each item
 
 
 class Projection(ABC):
@@ -80,6 +80,6 @@ def projection_of(data: Dataset, kept: Array) -> Projection:
     is_kept, records = kept[data.symbols], np.arange(len(data))
     items, offsets = data.symbols[is_kept].astype(np.intp), offsets_of(is_kept)[data.offsets]
     lists = _Lists(records, items, offsets, len(kept))
-    if len(data) * kept.sum() > _CELLS_PER_ITEM * len(items):
+    if len(data) * kept.sum() > _ENTRIES_PER_ITEM * len(items):
         return lists
     return _Matrix(records, np.ascontiguousarray(lists.matrix(np.flatnonzero(kept).tolist())), kept)

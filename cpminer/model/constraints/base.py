@@ -9,6 +9,7 @@ from cpminer.model.conditions import Condition
 from cpminer.model.data import Dataset, Kind
 from cpminer.model.embedding import Embedding
 from cpminer.model.measures import Measure
+from cpminer.model.stored import Stored
 
 Relation = Literal["closed", "maximal", "free"]
 
@@ -40,9 +41,10 @@ class Draft:
     ranking: Ranking | None = None
     disjoint_items: bool = False
     disjoint_records: bool = False
+    files: dict[str, str] = field(default_factory=dict)  # the text of each, so that a task reads it only once
 
 
-class Constraint(ABC):
+class Constraint(Stored, ABC):
     """Something that a task demands of its solutions."""
 
     kinds: ClassVar[tuple[Kind, ...]] = ("itemsets", "sequences", "events")

@@ -28,10 +28,12 @@ class AspRules(Constraint):
             draft.conditions.append(CustomRules(self.rules, "AspRules"))
             return
         path = Path(self.rules)
-        try:
-            draft.conditions.append(CustomRules(path.read_text("utf-8-sig"), str(path)))
-        except (OSError, UnicodeError) as error:
-            raise TaskError(f"cannot read the rules in {path}: {error}") from None
+        if str(path) not in draft.files:
+            try:
+                draft.files[str(path)] = path.read_text("utf-8-sig")
+            except (OSError, UnicodeError) as error:
+                raise TaskError(f"cannot read the rules in {path}: {error}") from None
+        draft.conditions.append(CustomRules(draft.files[str(path)], str(path)))
 
 
 @dataclass(frozen=True)

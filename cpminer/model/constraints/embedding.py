@@ -109,7 +109,7 @@ class WhereEmbedding(Constraint):
 
 @dataclass(frozen=True)
 class StatedEmbedding(Constraint):
-    """Embedding rules that a back end has read out of a user's own constraint."""
+    """Embedding constraints that a back end has read out of a user's own constraint."""
 
     embedding: Embedding
 

@@ -54,11 +54,11 @@ class ReifiedMatrix(Constraint):
         if (reach := sum(map(abs, scaled))) >= 2**61:
             raise TaskError("the weights of ReifiedMatrix are too large or too fine for 64 bits; round them")
         weights, bound = np.array(scaled, np.int64), max(-reach, min(bound, reach + 1))
-        over_items, cells = self.each == "item", self._cells(draft.data)
+        over_items, ones = self.each == "item", self._ones(draft.data)
         if self.relation != "<-":
-            draft.conditions.append(Reified(over_items, True, cells, bool(self.negated), weights, bound))
+            draft.conditions.append(Reified(over_items, True, ones, bool(self.negated), weights, bound))
         if self.relation != "->":
-            draft.conditions.append(Reified(over_items, False, cells, bool(self.negated), -weights, 1 - bound))
+            draft.conditions.append(Reified(over_items, False, ones, bool(self.negated), -weights, 1 - bound))
 
     def _weights(self, data: Dataset) -> list[Any]:
         if self.weights is None:
@@ -71,7 +71,7 @@ class ReifiedMatrix(Constraint):
         wanted = f"a list of {len(data):,}, one per record" if self.each == "item" else "a mapping from items"
         raise TaskError(f'with each="{self.each}", the weights of ReifiedMatrix are {wanted}')
 
-    def _cells(self, data: Dataset) -> tuple[Array, Array]:
+    def _ones(self, data: Dataset) -> tuple[Array, Array]:
         if self.matrix is None:
             return rows_of(data.offsets), data.symbols
         matrix, shape = np.asarray(self.matrix), (len(data), len(data.vocabulary))

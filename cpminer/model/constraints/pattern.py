@@ -3,6 +3,8 @@
 from abc import abstractmethod
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import and_, invert, or_
 from typing import Any, ClassVar
 
 import numpy as np
@@ -64,6 +66,12 @@ class _Combination(PatternConstraint):
     def _check_kind(self, kind: Kind) -> None:
         for part in self.parts:
             part._check_kind(kind)
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        """It is stored as the expression that made it."""
+        if self.operator == "~":
+            return invert, self.parts
+        return reduce, (and_ if self.operator == "&" else or_, self.parts)
 
     def __repr__(self) -> str:
         shown = f" {self.operator} ".join(map(repr, self.parts))

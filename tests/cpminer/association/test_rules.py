@@ -8,8 +8,8 @@ import pytest
 
 import cpminer as cm
 from cpminer.association.measures import MEASURES, reaches
-from cpminer.association.ranks import rank_patterns
 from cpminer.model.block import Block
+from cpminer.model.ranks import rank_patterns
 from tests.support.brute import World
 from tests.support.cases import random_case
 from tests.support.results import solved

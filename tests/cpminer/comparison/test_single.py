@@ -1,10 +1,8 @@
-import pickle
 from dataclasses import replace
 
 import pytest
 
 import cpminer as cm
-from cpminer.comparison import BackendRun
 from cpminer.model.block import Block
 from cpminer.solving.run import Run
 from tests.support.plain_backend import PlainSearch
@@ -61,13 +59,3 @@ def test_times_are_not_sizes(monkeypatch):
     assert (run.seconds, run.solve_seconds, run.solver_seconds, run.size) == (3, 2, 1.5, {"conflicts": 7})
     assert run.peak_mb > 10
     assert repr(comparison).splitlines()[1].split()[2:6] == ["1.000", "2.000", "1.500", "3.000"]
-
-
-def test_a_pickle_without_the_later_fields_loads():
-    comparison = cm.compare(TASK, ["plain", "plain"])
-    for run in comparison.runs:
-        del run.__dict__["solver_seconds"], run.__dict__["peak_mb"]
-    old = pickle.dumps(comparison, 0).replace(b"cpminer.comparison.single", b"cpminer.comparison")
-    loaded = pickle.loads(old)
-    assert (type(loaded.runs[0]), loaded.runs[0].peak_mb, loaded.agree) == (BackendRun, None, True)
-    assert repr(loaded).count("plain:levelwise") == 2

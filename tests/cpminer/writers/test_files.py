@@ -12,8 +12,8 @@ import pytest
 
 import cpminer as cm
 from cpminer.model.block import Block
-from cpminer.writers import FORMATS, write_blocks
-from cpminer.writers.text import printable, spell
+from cpminer.writers.files import write_blocks
+from cpminer.writers.text import FORMATS, printable, spell
 from tests.support.cases import random_case
 from tests.support.results import AWKWARD_SYMBOLS, nested_lists, singletons, solved
 

@@ -8,8 +8,11 @@ from typing import Any, ClassVar, Self, TypeVar, overload
 
 import numpy as np
 
+from cpminer import plot
 from cpminer.model.arrays import Array
 from cpminer.model.matching import Matcher
+from cpminer.model.stored import Stored
+from cpminer.plot.shown import Pictures
 from cpminer.writers import frames, preview
 from cpminer.writers.files import Destination, write_sheets
 from cpminer.writers.sheet import Sheet
@@ -21,13 +24,14 @@ _PREVIEW_ROWS = 10
 _ROWS_AT_ONCE = 1 << 16
 
 
-class Plottable:
+class Plottable(Stored):
     """A result that can be drawn."""
+
+    @abstractmethod
+    def _pictures(self) -> Pictures: ...
 
     def plot(self, kind: str | None = None, path: str | os.PathLike[str] | None = None) -> Any:
         """A Matplotlib figure, also saved if `path` is given. `cpminer.plot.draw` lists the kinds."""
-        from cpminer import plot
-
         return plot.draw(self, kind) if path is None else plot.save(self, path, kind)
 
 

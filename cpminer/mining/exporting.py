@@ -9,7 +9,7 @@ from cpminer.errors import BackendError, TaskError
 from cpminer.model.code import random_cells
 from cpminer.model.quantities import whole
 from cpminer.model.task import PatternSets, Task
-from cpminer.sampling.randomness import generator, settle_seed
+from cpminer.solving.randomness import generator, settle_seed
 from cpminer.solving.run import Run
 from cpminer.solving.solutions import statement_of
 from cpminer.writers.atomic import replacing

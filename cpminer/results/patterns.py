@@ -4,14 +4,17 @@ import copy
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Self
 
+from cpminer import plot
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block
 from cpminer.model.data import Dataset
 from cpminer.model.matching import Matcher
 from cpminer.model.measures import Measure
 from cpminer.model.pattern import Pattern
+from cpminer.model.stored import State
+from cpminer.plot.shown import Pictures
+from cpminer.results.tabular import Tabular
 from cpminer.writers.sheet import Sheet
-from cpminer.writers.tabular import Tabular
 
 _OBJECTS_AT_ONCE = 4096
 
@@ -57,6 +60,19 @@ class Patterns(Tabular[Pattern]):
         """The same patterns by falling support (or another measure), then rising size, then symbols."""
         scores = Measure.of(by, label, self.data).scores(self._block, self._matcher)
         return self._take(self._matcher.order(self._block, scores))
+
+    def _pictures(self) -> Pictures:
+        charts: Pictures = {"overview": plot.overview, "top": plot.top_patterns, "sizes": plot.support_against_size}
+        if self.data.kind != "itemsets":
+            return charts
+        tiled: Pictures = {"tilings": plot.tilings}
+        return tiled | charts if self._matcher.of_sets else charts | tiled
+
+    def _state(self) -> State:
+        return {"_block": self._block.state()}
+
+    def _load(self, state: State) -> None:
+        super()._load(state | {"_block": Block(**state["_block"])})
 
     def _take(self, rows: Array | slice) -> Self:
         taken = copy.copy(self)

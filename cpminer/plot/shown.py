@@ -1,0 +1,43 @@
+"""What the pictures read of a result. Results know their pictures, so nothing here imports one."""
+
+from collections.abc import Callable, Hashable, Iterator
+from typing import Any, ClassVar, Protocol
+
+from cpminer.model.arrays import Array
+from cpminer.model.block import Block
+from cpminer.model.data import Dataset
+from cpminer.model.matching import Matcher
+from cpminer.plot.canvas import Figure
+
+Pictures = dict[str, Callable[[Any], Figure]]
+"""The functions that draw a result, by kind; the default comes first."""
+
+
+class Rows(Protocol):
+    """Patterns or rules."""
+
+    _noun: ClassVar[str]
+    _matcher: Matcher
+
+    def __len__(self) -> int: ...
+    def __iter__(self) -> Iterator[Any]: ...
+    def __getitem__(self, index: Any) -> Any: ...
+    def _shortfall(self) -> str: ...
+
+
+class Patterns(Rows, Protocol):
+    """`cpminer.Patterns`, or samples."""
+
+    _block: Block
+
+    @property
+    def data(self) -> Dataset: ...
+    @property
+    def supports(self) -> Array: ...
+    def measure(self, name: str, label: Hashable | None = None) -> Array: ...
+
+
+class Rules(Rows, Protocol):
+    """`cpminer.Rules`."""
+
+    def measure(self, name: str) -> Array: ...
