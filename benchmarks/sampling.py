@@ -1,9 +1,11 @@
 """Hashing on the solvers, and direct sampling: `python benchmarks/sampling.py [SECTION ...]`."""
 
 import tempfile
+import time
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
+from statistics import median
 
 from harness import dataset, header, main, measure, path_of, row
 from release import ROOT, measure_in, released_root
@@ -82,20 +84,20 @@ def real_data():
 
 
 def direct():
-    header("1,000 direct samples of fifa, with no minimum support", "task, weight", "draws", "s", "times reading")
-    read = partial(cm.read_sequences, path_of("sequences", "fifa"))
-    warm_up = partial(cm.sample, cm.Task(cm.Sequences(["ab"])), 1, method="direct")
+    header("1,000 direct samples of fifa", "task, weight", "draws", "reading s", "sampling s", "ratio")
 
-    def sample(constraints, weight, datasets):
-        return cm.sample(cm.Task(datasets.pop(), *constraints), 1000, weight, "direct", seed=1).statistics["draws"]
+    def read_and_sample(constraints, weight):
+        started = time.perf_counter()
+        task = cm.Task(cm.read_sequences(path_of("sequences", "fifa")), *constraints)
+        reading = time.perf_counter() - started
+        draws = cm.sample(task, 1000, weight, "direct", seed=1, jobs=1).statistics["draws"]
+        return draws, reading, time.perf_counter() - started - reading
 
-    reading = measure(lambda: len(read()), read, repeats=9)
-    row("reading the file", "", reading, "")
     for name, constraints in [("any size", []), ("size <= 5", [cm.MaxSize(5)])]:
         for weight in ("support", "uniform"):
-            fresh = [read() for _ in range(9)]  # a dataset keeps some of what a run computes
-            result = measure(partial(sample, constraints, weight, fresh), warm_up, repeats=len(fresh))
-            row(f"{name}, {weight}", f"{result.value:,}", result, f"{result.seconds / reading.seconds:.1f}")
+            runs = [read_and_sample(constraints, weight) for _ in range(9)]
+            draws, reading, sampling = map(median, zip(*runs, strict=True))
+            row(f"{name}, {weight}", f"{draws:,}", f"{reading:.3f}", f"{sampling:.3f}", f"{sampling / reading:.1f}")
 
 
 if __name__ == "__main__":

@@ -136,8 +136,14 @@ class Locator(Stored):
 
     @cached_property
     def _symbol_covers(self) -> Array:
-        data = self.data
-        return pack_rows(data.symbols, rows_of(data.offsets), (len(data.vocabulary), len(data)))
+        """The postings of one symbol and word lie together, so this is quicker than `pack_rows`."""
+        data, (events, offsets) = self.data, self._index
+        words = np.zeros((len(data.vocabulary), -(-len(data) // 64)), np.uint64)
+        records = data.event_records[events]
+        places = (np.arange(len(words)) * words.shape[1]).repeat(np.diff(offsets)) + (records >> 6)
+        starts = np.flatnonzero(run_starts(places))
+        words.flat[places[starts]] = np.bitwise_or.reduceat(np.uint64(1) << (records & 63).view(np.uint64), starts)
+        return words
 
     def holders(self, block: Block) -> Array:
         """For each pattern the records that have all its symbols, in any order, packed as in `covers`."""

@@ -36,14 +36,16 @@ def _of_plain_sequences(matcher: Matcher, block: Block) -> Array:
     bits = np.flatnonzero(np.unpackbits(bytes_, bitorder="little").view(bool))
     records, places = (words[bits >> 6] << 6) | (bits & 63), block.offsets[rows][bits >> 6]
     starts, stops = data.offsets[records], data.offsets[records + 1]
-    bases, matched = block.tokens.astype(np.int64) << 32, np.zeros(len(block.tokens), np.int64)
+    bases, supports = block.tokens.astype(np.int64) << 32, np.zeros(len(block.tokens), np.int64)
     is_last = np.zeros(len(block.tokens), bool)
     is_last[block.offsets[1:] - 1] = True
     while len(places):
         base = bases[places]
         matches = keys[keys.searchsorted(base + starts)] - base
         found, ends = matches < stops, is_last[places]
-        matched += np.bincount(places[found & ends], minlength=len(matched))
-        goes_on = np.flatnonzero(found & ~ends)
+        if ends.any():
+            supports += np.bincount(places[found & ends], minlength=len(supports))
+            found &= ~ends
+        goes_on = np.flatnonzero(found)
         starts, stops, places = matches[goes_on] + 1, stops[goes_on], places[goes_on] + 1
-    return matched[is_last]
+    return supports[is_last]

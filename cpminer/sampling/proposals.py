@@ -21,6 +21,7 @@ from cpminer.sampling.distinct import Distinct, EventSubsequences, Subsequences,
 
 _DISTINCT: dict[str, type[Distinct]] = {"itemsets": Subsets, "sequences": Subsequences, "events": EventSubsequences}
 _WIDEST_POLYNOMIAL = 1 << 20  # in bits
+_TRUST = 16  # uncounted tickets for each counted one, while the counted records fill most of theirs
 
 
 class Proposal(ABC):
@@ -40,8 +41,8 @@ class Proposal(ABC):
 class FromRecords(Proposal):
     """A ticket for each record and distinct pattern in it, so a record is drawn by its number of patterns.
 
-    Only the long records are counted at once. The short ones, which together get at most half the tickets, get as
-    many as their length allows, and a ticket beyond a record's last pattern is blank.
+    Only the long records are counted at once. The short ones get as many tickets as their length allows,
+    and a ticket beyond a record's last pattern is blank.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -58,9 +59,10 @@ class FromRecords(Proposal):
         if problem.kind != "itemsets" and not tells_sizes:  # a count of up to a bit per symbol, for each position
             limits.check("result_bytes", longest**2 // 16, "the size of the counts in one record", "add MaxSize")
         tickets = list(map(cache(self._distinct.most), lengths.tolist()))
-        counted, bounded = 0, sum(tickets)
+        counted, bounded = 0, (most := sum(tickets))
         for record in np.argsort(-lengths, kind="stable").tolist() if problem.kind != "itemsets" else ():
-            if bounded <= counted:
+            has_few_repeats = 2 * counted >= most - bounded
+            if bounded <= counted * (_TRUST if has_few_repeats else 1):
                 break
             bounded -= tickets[record]
             tickets[record] = self._distinct.count(self._usable_part(record))
