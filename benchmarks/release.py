@@ -1,15 +1,21 @@
-"""Times this checkout against the release, which it takes from git. Both run in a new process, in the same way."""
+"""Times this checkout against the release, which it takes from git. Both run in a new process, in the same way.
+
+`python benchmarks/release.py` does so for the native engines, to show that a change has cost no speed.
+"""
 
 import atexit
 import pickle
 import subprocess
 import sys
 import tempfile
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
+from statistics import geometric_mean
 
 import cloudpickle
-from harness import Result
+from harness import Result, check_counts, dataset, header, main, ratio, row
+
+import cpminer as cm
 
 RELEASE = "90bf395"
 ROOT = Path(__file__).resolve().parents[1]
@@ -41,3 +47,41 @@ def measure_in(root, work, warm_up, **options):
 def then_and_now(work, warm_up, **options):
     """The results of the release and of this checkout."""
     return tuple(measure_in(root, work, warm_up, **options) for root in (released_root(), ROOT))
+
+
+def _mine(kind, name, support, constraint, backend):
+    extras = {"closed": cm.Closed(), "maximal": cm.Maximal(), "gap 2": cm.MaxGap(2), "gap 50": cm.MaxGap(50)}
+    task = cm.Task(dataset(kind, name), cm.MinSupport(support), *[extras[constraint]] if constraint else [])
+    return len(cm.mine(task, backend, jobs=1))
+
+
+def native():
+    header("The native engines against the release", "case", "patterns", "released s", "s", "ratio")
+    ratios = []
+    for case in [
+        ("sequences", "fifa", 2045, "", "native"),
+        ("sequences", "leviathan", 59, "", "native"),
+        ("sequences", "sign", 73, "", "native:ppic"),
+        ("sequences", "sign", 73, "closed", "native"),
+        ("sequences", "bible", 18, "gap 2", "native"),
+        ("sequences", "sign", 60, "gap 50", "native"),
+        ("itemsets", "chess", 1279, "", "native"),
+        ("itemsets", "retail", 5, "", "native"),
+        ("itemsets", "connect", 12026, "closed", "native"),
+        ("itemsets", "connect", 12026, "maximal", "native"),
+        ("itemsets", "german-credit", 200, "", "native:matrix"),
+    ]:
+        released, now = then_and_now(partial(_mine, *case), partial(_mine, *case), repeats=5)
+        row(
+            " ".join(map(str, filter(None, case[1:]))),
+            check_counts(case, released, now),
+            released,
+            now,
+            ratio(released, now),
+        )
+        ratios.append(released.seconds / now.seconds)
+    row("geometric mean", "", "", "", f"**{geometric_mean(ratios):.2f}**")
+
+
+if __name__ == "__main__":
+    main(native)

@@ -31,8 +31,8 @@ def _task(kind, name, support, extra, max_size=None):
     return cm.Task(DATASETS[kind](records(kind, name)), *constraints, *([cm.MaxSize(max_size)] if max_size else []))
 
 
-def _mine(backend, *case, limit=None):
-    return len(cm.mine(_task(*case), backend, limit=limit, jobs=1))
+def _mine(backend, *case):
+    return len(cm.mine(_task(*case), backend, jobs=1))
 
 
 def _warm_up(backend, kind, name, *_):

@@ -35,7 +35,8 @@ def lines_of(summary: Summary) -> list[str]:
 
 
 def _name(repeats: Repeats) -> str:
-    return f"{repeats.shown['backend']} {repeats.shown.get('method', '')}".rstrip()
+    backend, method = repeats.shown["backend"], repeats.shown.get("method", "")
+    return backend if method in ("", backend) else f"{backend} {method}"
 
 
 def _number(value: float | None, column: str) -> str:
