@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import cpminer as cm
+from cpminer.cli import candidates
 from cpminer.cli.flags import Options
+from cpminer.cli.help import Topic, command
 from cpminer.cli.task import backend_option, build_task, finish, run_arguments, running_options, task_arguments, tell
 from cpminer.cli.writing import destination, output_option, write_text, writing_options
 
@@ -15,20 +17,34 @@ if TYPE_CHECKING:
     from cpminer.solving.run import Run
     from cpminer.solving.solutions import Blocks
 
-_seed_option = click.option("--seed", type=click.IntRange(min=0), metavar="N", help="Makes the result repeatable.")
-_weight_option = click.option(
-    "--weight", metavar="NAME", help="uniform (the default), support, purity, area, chi2, ..."
+_limit_option = Topic.RUNNING.option("--limit", type=click.IntRange(min=0), metavar="N", help="Stop after N patterns.")
+
+
+def _seed_option(topic: Topic) -> Any:
+    return topic.option("--seed", type=click.IntRange(min=0), metavar="N", help="Makes the result repeatable.")
+
+
+def _weight_option(topic: Topic) -> Any:
+    text = "uniform (the default), support, purity, area, chi2, ..."
+    return topic.option("--weight", metavar="NAME", shell_complete=candidates.one_of(candidates.weights), help=text)
+
+
+def _tilt_option(topic: Topic) -> Any:
+    return topic.option("--tilt", type=float, help="A bound on the largest weight over the smallest.")
+
+
+@command(
+    "cpminer mine itemsets baskets.txt --min-support 10% --maximal --sort",
+    "cpminer mine sequences clicks.txt --min-support 5% --max-gap 2 --closed --output paths.csv",
+    "cpminer mine sequences visits.csv --id user --time time --symbol page --max-delay 2min --top-k 10",
 )
-_limit_option = click.option("--limit", type=click.IntRange(min=0), metavar="N", help="Stop after N patterns.")
-_tilt_option = click.option("--tilt", type=float, help="A bound on the largest weight over the smallest.")
-
-
-@click.command()
 @task_arguments
 @running_options
 @_limit_option
-@click.option("--sort", is_flag=True, help="By falling support, then size, then symbols; holds all in memory.")
-@click.option("--matches", is_flag=True, help="Write JSON lines with each pattern's records, and an embedding in each.")
+@Topic.OUTPUT.option("--sort", is_flag=True, help="By falling support, then size, then symbols; holds all in memory.")
+@Topic.OUTPUT.option(
+    "--matches", is_flag=True, help="Write JSON lines with each pattern's records, and an embedding in each."
+)
 @writing_options
 def mine(**options: Any) -> None:
     """List the patterns that meet the constraints."""
@@ -71,16 +87,18 @@ def _write(blocks: "Blocks", matcher: "Matcher", run: "Run", options: Options) -
         plot.save(cm.Patterns(held, matcher, backend=run.name, stopped_by=run.stopped_by), options["plot"])
 
 
-@click.command()
+@command(
+    "cpminer count itemsets baskets.txt --min-support 5%", "cpminer count sequences clicks.txt --approximate --seed 1"
+)
 @task_arguments
 @running_options
-@click.option("--approximate", is_flag=True, help="Estimate it; the bounds go to standard error.")
-@click.option("--method", type=click.Choice(["auto", "hashing", "direct"]), help="How to estimate.")
-@click.option("--epsilon", type=float, help="The estimate is within a factor 1 + epsilon...  [default: 0.5]")
-@click.option("--delta", type=float, help="...with probability 1 - delta.  [default: 0.2]")
-@_weight_option
-@_tilt_option
-@_seed_option
+@Topic.ESTIMATING.option("--approximate", is_flag=True, help="Estimate it; the bounds go to standard error.")
+@Topic.ESTIMATING.option("--method", type=click.Choice(["auto", "hashing", "direct"]), help="How to estimate.")
+@Topic.ESTIMATING.option("--epsilon", type=float, help="The estimate is within a factor 1 + epsilon...  [default: 0.5]")
+@Topic.ESTIMATING.option("--delta", type=float, help="...with probability 1 - delta.  [default: 0.2]")
+@_weight_option(Topic.ESTIMATING)
+@_tilt_option(Topic.ESTIMATING)
+@_seed_option(Topic.ESTIMATING)
 @_limit_option
 @output_option
 def count(**options: Any) -> None:
@@ -113,16 +131,18 @@ def _rounded(number: float) -> str:
     return f"{number:.0f}" if number >= 100 else f"{number:.3g}"
 
 
-@click.command()
+@command("cpminer sample itemsets baskets.txt --min-support 5 -n 20 --weight area --seed 1")
 @task_arguments
-@click.option("-n", "--samples", type=click.IntRange(min=0), default=10, metavar="N", help="How many.  [default: 10]")
-@_weight_option
-@click.option(
+@Topic.SAMPLING.option(
+    "-n", "--samples", type=click.IntRange(min=0), default=10, metavar="N", help="How many.  [default: 10]"
+)
+@_weight_option(Topic.SAMPLING)
+@Topic.SAMPLING.option(
     "--method", type=click.Choice(["auto", "exact", "hashing", "direct"]), default="auto", help="How to draw."
 )
-@click.option("--kappa", type=float, default=0.9, help="The tolerance of hashing, in (0, 1).  [default: 0.9]")
-@_tilt_option
-@_seed_option
+@Topic.SAMPLING.option("--kappa", type=float, default=0.9, help="The tolerance of hashing, in (0, 1).  [default: 0.9]")
+@_tilt_option(Topic.SAMPLING)
+@_seed_option(Topic.SAMPLING)
 @running_options
 @writing_options
 def sample(**options: Any) -> None:
@@ -146,13 +166,15 @@ def sample(**options: Any) -> None:
     finish(run.stopped_by)
 
 
-@click.command()
+@command("cpminer export itemsets baskets.txt --min-support 20% --output task.cnf")
 @task_arguments
 @backend_option
 @output_option
-@click.option("--xors", type=click.IntRange(min=0), default=0, metavar="N", help="Add N random XOR constraints.")
-@_seed_option
-@click.option(
+@Topic.EXPORTING.option(
+    "--xors", type=click.IntRange(min=0), default=0, metavar="N", help="Add N random XOR constraints."
+)
+@_seed_option(Topic.EXPORTING)
+@Topic.EXPORTING.option(
     "--projection",
     type=click.Choice(["show", "ind"]),
     default="show",
@@ -169,7 +191,7 @@ def export(**options: Any) -> None:
     )
 
 
-@click.command()
+@command("cpminer backends")
 def backends() -> None:
     """List the back ends and variants, and what each encodes or leaves to a filter."""
     from cpminer.cli.capabilities import describe_backends

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import cpminer as cm
+from cpminer.cli import candidates
 from cpminer.cli.flags import Options, constraint_options
+from cpminer.cli.help import Topic, command
 from cpminer.cli.reading import reading_options
 from cpminer.cli.task import (
     BAD_INPUT,
@@ -30,32 +32,60 @@ if TYPE_CHECKING:
 _OF_EXPERIMENTS = ("repeats", "max_memory", "save", "mode", "method", "samples", "weight", "kappa", "tilt", "seed")
 
 
-@click.command()
+@command(
+    "cpminer compare itemsets baskets.txt --min-support 20",
+    "cpminer compare sequences clicks.txt --min-support 30%,20% --backends sat,asp --to markdown",
+)
 @click.argument("kind", type=click.Choice(KINDS))
-@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, shell_complete=candidates.files)
 @constraint_options
 @reading_options
-@click.option(
-    "--backends", "--backend", multiple=True, metavar="A,B", help="Whom to compare.  [default: native,sat,asp]"
+@Topic.EXPERIMENT.option(
+    "--backends",
+    "--backend",
+    multiple=True,
+    metavar="A,B",
+    shell_complete=candidates.several_of(candidates.backends),
+    help="Whom to compare.  [default: native,sat,asp]",
 )
-@click.option("--repeats", type=click.IntRange(min=1), metavar="N", help="Make each run N times; tables give medians.")
-@click.option("--timeout", type=click.FloatRange(min=0), metavar="SECONDS", help="Stop a run then, and go on.")
-@click.option("--max-memory", type=float, metavar="MB", help="Stop a run that holds more, and go on.")
-@click.option("--save", metavar="FILE.jsonl", help="Add each row to FILE as it comes; skip the runs that it holds.")
-@click.option("--mode", metavar="mine|count|sample", help="What the back ends do.  [default: mine]")
-@click.option("--method", metavar="A,B", help="The samplers to compare, such as exact,hashing.  [default: auto]")
-@click.option("-n", "--samples", type=click.IntRange(min=1), metavar="N", help="How many to draw.  [default: 1000]")
-@click.option("--weight", metavar="NAME", help="What samples are drawn in proportion to.  [default: uniform]")
-@click.option("--kappa", type=float, help="As in `cpminer sample`.")
-@click.option("--tilt", type=float, help="As in `cpminer sample`.")
-@click.option("--seed", type=click.IntRange(min=0), metavar="N", help="That of the first repeat.  [default: 0]")
+@Topic.EXPERIMENT.option(
+    "--repeats", type=click.IntRange(min=1), metavar="N", help="Make each run N times; tables give medians."
+)
+@Topic.RUNNING.option("--timeout", type=click.FloatRange(min=0), metavar="SECONDS", help="Stop a run then, and go on.")
+@Topic.RUNNING.option("--max-memory", type=float, metavar="MB", help="Stop a run that holds more, and go on.")
+@Topic.EXPERIMENT.option(
+    "--save", metavar="FILE.jsonl", help="Add each row to FILE as it comes; skip the runs that it holds."
+)
+@Topic.EXPERIMENT.option("--mode", metavar="mine|count|sample", help="What the back ends do.  [default: mine]")
+@Topic.SAMPLING.option(
+    "--method",
+    metavar="A,B",
+    shell_complete=candidates.several_of(candidates.sampling_methods),
+    help="The samplers to compare, such as exact,hashing.  [default: auto]",
+)
+@Topic.SAMPLING.option(
+    "-n", "--samples", type=click.IntRange(min=1), metavar="N", help="How many to draw.  [default: 1000]"
+)
+@Topic.SAMPLING.option(
+    "--weight",
+    metavar="NAME",
+    shell_complete=candidates.one_of(candidates.weights),
+    help="What samples are drawn in proportion to.  [default: uniform]",
+)
+@Topic.SAMPLING.option("--kappa", type=float, help="As in `cpminer sample`.")
+@Topic.SAMPLING.option("--tilt", type=float, help="As in `cpminer sample`.")
+@Topic.SAMPLING.option(
+    "--seed", type=click.IntRange(min=0), metavar="N", help="That of the first repeat.  [default: 0]"
+)
 @jobs_option
 @progress_option
 @output_option
-@click.option("--to", type=click.Choice(COMPARISON_FORMATS), help="The format.  [default: from FILE, else table]")
-@click.option("--columns", metavar="A,B", help="The numbers in markdown or latex, such as seconds,peak_mb.")
+@Topic.OUTPUT.option(
+    "--to", type=click.Choice(COMPARISON_FORMATS), help="The format.  [default: from FILE, else table]"
+)
+@Topic.OUTPUT.option("--columns", metavar="A,B", help="The numbers in markdown or latex, such as seconds,peak_mb.")
 @plot_option
-@click.option("--plot-kind", type=click.Choice(["threshold", "solved", "times"]), help="Which picture to draw.")
+@Topic.OUTPUT.option("--plot-kind", type=click.Choice(["threshold", "solved", "times"]), help="Which picture to draw.")
 def compare(**options: Any) -> None:
     """Solve tasks on several back ends, time them, and check that they agree.
 

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import click
 
 import cpminer as cm
+from cpminer.cli import candidates
+from cpminer.cli.help import Topic
 
 Options = Mapping[str, Any]
 
@@ -35,6 +37,7 @@ class Flag(NamedTuple):
     build: Callable[[Any, Options], Any] | None = None
     repeats: bool = False
     chooses_sets: bool = False  # under --pattern-sets it applies to the sets rather than to their members
+    complete: candidates.Completer | None = None  # if the metavar does not say
 
     @property
     def keyword(self) -> str:
@@ -57,6 +60,10 @@ def _min_score(value: str, options: Options) -> Any:
     if not (measure or options["by"]):
         raise click.UsageError("--min-score needs a measure: write --min-score chi2=5, or add --by chi2")
     return cm.MinScore(measure or options["by"], _number(score), options["label"])
+
+
+def _score_starts() -> Iterator[str]:
+    return (f"{measure}=" for measure in candidates.measures())
 
 
 def _costs(options: Options) -> dict[str, Any]:
@@ -91,70 +98,129 @@ def _no_overlap(value: str, options: Options) -> Any:
     return cm.NoOverlap(items=value != "records", records=value != "items")
 
 
+def _under(topic: Topic, *flags: Flag) -> list[tuple[Topic, Flag]]:
+    return [(topic, flag) for flag in flags]
+
+
 FLAGS = [
-    _plain("--min-support", "N|X%", "In at least this many records: a count, a share such as 0.05, or 5%."),
-    _plain("--max-support", "N|X%", "In at most this many records."),
-    Flag(
-        "--min-ratio",
-        "R",
-        "Covered records with --label are at least R times the others.",
-        lambda value, options: cm.MinRatio(_number(value), options["label"]),
+    *_under(
+        Topic.SUPPORT,
+        _plain("--min-support", "N|X%", "In at least this many records: a count, a share such as 0.05, or 5%."),
+        _plain("--max-support", "N|X%", "In at most this many records."),
+        Flag(
+            "--min-ratio",
+            "R",
+            "Covered records with --label are at least R times the others.",
+            lambda value, options: cm.MinRatio(_number(value), options["label"]),
+        ),
+        Flag(
+            "--min-score",
+            "[MEASURE=]X",
+            "A measure (else that of --by) is at least X.",
+            _min_score,
+            repeats=True,
+            complete=candidates.one_of(_score_starts),
+        ),
+        Flag("--label", "L", "The class that ratios and measures set against the rest."),
+        Flag("--against", "FILE", "Add this file's records, labelled neg; those of the first file are pos."),
     ),
-    Flag("--min-score", "[MEASURE=]X", "A measure (else that of --by) is at least X.", _min_score, repeats=True),
-    Flag("--label", "L", "The class that ratios and measures set against the rest."),
-    Flag("--against", "FILE", "Add this file's records, labelled neg; those of the first file are pos."),
-    _plain("--min-size", "N", "At least N symbols."),
-    _plain("--max-size", "N", "At most N symbols."),
-    Flag("--contains", "SYMBOL", "Has this symbol. Repeatable.", lambda value, _: cm.Contains(value), repeats=True),
-    Flag("--excludes", "SYMBOL", "Lacks this symbol. Repeatable.", lambda value, _: cm.Excludes(value), repeats=True),
-    Flag("--min-cost", "X", "Costs at least X.", lambda value, options: cm.MinCost(_costs(options), _number(value))),
-    Flag("--max-cost", "X", "Costs at most X.", lambda value, options: cm.MaxCost(_costs(options), _number(value))),
-    Flag("--costs", "FILE", "A symbol and its cost on each line."),
-    Flag("--regex", "R", "The whole sequence matches R.", lambda value, _: cm.Regex(value), repeats=True),
-    Flag("--constraint", "EXPR", "As in Python: \"Contains('a', 2) | ~MinSize(3)\".", _expression, repeats=True),
-    Flag("--where", "EXPR", 'A Python test of the pattern p: "p[0] != p[-1]".', _where, repeats=True),
-    _plain("--min-gap", "N", "At least N positions skipped between matches."),
-    _plain("--max-gap", "N", "At most N positions skipped between matches."),
-    _plain("--max-span", "N", "The first and last match lie within N positions."),
-    _plain("--min-delay", "TIME", "At least this long between matches: a number, or 30min."),
-    _plain("--max-delay", "TIME", "At most this long between matches."),
-    _plain("--max-duration", "TIME", "At most this long from the first match to the last."),
-    Flag(
-        "--closed",
-        None,
-        "No super-pattern has the same cover.",
-        lambda _, options: cm.Closed(options["among"] or "all"),
+    *_under(
+        Topic.CONTENT,
+        _plain("--min-size", "N", "At least N symbols."),
+        _plain("--max-size", "N", "At most N symbols."),
+        Flag("--contains", "SYMBOL", "Has this symbol. Repeatable.", lambda value, _: cm.Contains(value), repeats=True),
+        Flag(
+            "--excludes", "SYMBOL", "Lacks this symbol. Repeatable.", lambda value, _: cm.Excludes(value), repeats=True
+        ),
+        Flag(
+            "--min-cost", "X", "Costs at least X.", lambda value, options: cm.MinCost(_costs(options), _number(value))
+        ),
+        Flag("--max-cost", "X", "Costs at most X.", lambda value, options: cm.MaxCost(_costs(options), _number(value))),
+        Flag("--costs", "FILE", "A symbol and its cost on each line."),
+        Flag("--regex", "R", "The whole sequence matches R.", lambda value, _: cm.Regex(value), repeats=True),
     ),
-    Flag("--maximal", None, "No super-pattern is frequent.", lambda _, options: cm.Maximal(options["among"] or "all")),
-    Flag("--free", None, "No sub-pattern has the same cover.", lambda _, options: cm.Free(options["among"] or "all")),
-    Flag("--among", "all|solutions", "The rivals for those three.  [default: all]"),
-    _plain("--delta-closed", "D", "No outside item is in 1 - D of the cover."),
-    Flag("--connected", "FILE", "The items are connected by FILE's edges.", lambda path, _: cm.Connected(_edges(path))),
-    Flag(
-        "--connected-closed",
-        "FILE",
-        "Connected, and no neighbour keeps the cover.",
-        lambda path, _: cm.ConnectedClosed(_edges(path)),
+    *_under(
+        Topic.CUSTOM,
+        Flag("--constraint", "EXPR", "As in Python: \"Contains('a', 2) | ~MinSize(3)\".", _expression, repeats=True),
+        Flag("--where", "EXPR", 'A Python test of the pattern p: "p[0] != p[-1]".', _where, repeats=True),
     ),
-    Flag(
-        "--skyline",
-        "M1,M2",
-        "No other solution beats it on these measures.",
-        lambda value, options: cm.Skyline(*map(str.strip, value.split(",")), label=options["label"]),
-        chooses_sets=True,
+    *_under(
+        Topic.GAPS,
+        _plain("--min-gap", "N", "At least N positions skipped between matches."),
+        _plain("--max-gap", "N", "At most N positions skipped between matches."),
+        _plain("--max-span", "N", "The first and last match lie within N positions."),
+        _plain("--min-delay", "TIME", "At least this long between matches: a number, or 30min."),
+        _plain("--max-delay", "TIME", "At most this long between matches."),
+        _plain("--max-duration", "TIME", "At most this long from the first match to the last."),
     ),
-    Flag(
-        "--top-k",
-        "K",
-        "The K best.",
-        lambda value, options: cm.TopK(_number(value), options["by"] or "support", options["label"]),
-        chooses_sets=True,
+    *_under(
+        Topic.SELECTION,
+        Flag(
+            "--closed",
+            None,
+            "No super-pattern has the same cover.",
+            lambda _, options: cm.Closed(options["among"] or "all"),
+        ),
+        Flag(
+            "--maximal", None, "No super-pattern is frequent.", lambda _, options: cm.Maximal(options["among"] or "all")
+        ),
+        Flag(
+            "--free", None, "No sub-pattern has the same cover.", lambda _, options: cm.Free(options["among"] or "all")
+        ),
+        Flag("--among", "all|solutions", "Which patterns those three compare with.  [default: all]"),
+        _plain("--delta-closed", "D", "No outside item is in 1 - D of the cover."),
     ),
-    Flag("--by", "MEASURE", "support, size, area, purity, growth, wracc, chi2 or information_gain."),
-    Flag("--rules", "FILE.lp", "Extra ASP rules.", lambda path, _: cm.AspRules(Path(path)), repeats=True),
-    Flag("--pattern-sets", "K", "Solve for sets of K different patterns."),
-    Flag("--no-overlap", "both|items|records", "What a set's members must not share.", _no_overlap, chooses_sets=True),
-    _plain("--min-covered", "N|X%", "A set covers at least this many records.")._replace(chooses_sets=True),
+    *_under(
+        Topic.CONTENT,
+        Flag(
+            "--connected",
+            "FILE",
+            "The items are connected by FILE's edges.",
+            lambda path, _: cm.Connected(_edges(path)),
+        ),
+    ),
+    *_under(
+        Topic.SELECTION,
+        Flag(
+            "--connected-closed",
+            "FILE",
+            "Connected, and no neighbour keeps the cover.",
+            lambda path, _: cm.ConnectedClosed(_edges(path)),
+        ),
+        Flag(
+            "--skyline",
+            "M1,M2",
+            "No other solution beats it on these measures.",
+            lambda value, options: cm.Skyline(*map(str.strip, value.split(",")), label=options["label"]),
+            chooses_sets=True,
+            complete=candidates.several_of(candidates.measures),
+        ),
+        Flag(
+            "--top-k",
+            "K",
+            "The K best.",
+            lambda value, options: cm.TopK(_number(value), options["by"] or "support", options["label"]),
+            chooses_sets=True,
+        ),
+        Flag(
+            "--by",
+            "MEASURE",
+            "support, size, area, purity, growth, wracc, chi2 or information_gain.",
+            complete=candidates.one_of(candidates.measures),
+        ),
+    ),
+    *_under(
+        Topic.CUSTOM,
+        Flag("--rules", "FILE.lp", "Extra ASP rules.", lambda path, _: cm.AspRules(Path(path)), repeats=True),
+    ),
+    *_under(
+        Topic.SETS,
+        Flag("--pattern-sets", "K", "Solve for sets of K different patterns."),
+        Flag(
+            "--no-overlap", "both|items|records", "What a set's members must not share.", _no_overlap, chooses_sets=True
+        ),
+        _plain("--min-covered", "N|X%", "A set covers at least this many records.")._replace(chooses_sets=True),
+    ),
 ]
 
 _SERVES = {
@@ -168,11 +234,13 @@ _SERVES = {
 
 def constraint_options(command: Any) -> Any:
     """Add the flags to a command."""
-    for flag in reversed(FLAGS):
+    for topic, flag in reversed(FLAGS):
         settings: dict[str, Any] = {"is_flag": True} if flag.metavar is None else {"multiple": flag.repeats}
         if flag.keyword == "no_overlap":  # its value is optional
             settings.update(is_flag=False, flag_value="both")
-        command = click.option(flag.name, metavar=flag.metavar, help=flag.help, **settings)(command)
+        if flag.complete:
+            settings["shell_complete"] = flag.complete
+        command = topic.option(flag.name, metavar=flag.metavar, help=flag.help, **settings)(command)
     return command
 
 
@@ -185,6 +253,6 @@ def constraints_of(options: Options) -> tuple[list[Any], list[Any], Any]:
     k = None if options["pattern_sets"] is None else _number(options["pattern_sets"])
     on_patterns: list[Any] = []
     on_sets: list[Any] = []
-    for flag in FLAGS:
+    for _, flag in FLAGS:
         (on_sets if flag.chooses_sets and k is not None else on_patterns).extend(flag.constraints(options))
     return on_patterns, on_sets, k

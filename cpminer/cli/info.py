@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from cpminer.cli import candidates
+from cpminer.cli.help import command
 from cpminer.cli.reading import read_with_notes, reading_options
 from cpminer.writers.text import printable, shorten, spell_symbol
 
@@ -16,8 +18,17 @@ _SHOWN = 10
 _WIDEST = 60
 
 
-@click.command()
-@click.argument("arguments", nargs=-1, required=True, metavar="[itemsets|sequences|events] FILE")
+def _kind_or_file(context: click.Context, parameter: click.Parameter, typed: str) -> list[Any]:
+    from click.shell_completion import CompletionItem
+
+    kinds = [kind for kind in _KINDS if typed and kind.startswith(typed) and not context.params.get("arguments")]
+    return [*map(CompletionItem, kinds), *candidates.files(context, parameter, typed)]
+
+
+@command("cpminer info baskets.txt", "cpminer info sequences visits.csv --id user --time time --symbol page")
+@click.argument(
+    "arguments", nargs=-1, required=True, metavar="[itemsets|sequences|events] FILE", shell_complete=_kind_or_file
+)
 @reading_options
 def info(arguments: tuple[str, ...], **options: Any) -> None:
     """Show how FILE is read, its sizes and its commonest symbols."""

@@ -13,6 +13,8 @@ import click
 import cpminer as cm
 from cpminer.cli import commands
 from cpminer.cli.compare import compare
+from cpminer.cli.completion import LINE_VARIABLE, answer, completion
+from cpminer.cli.help import Group
 from cpminer.cli.info import info
 from cpminer.cli.rules import rules
 from cpminer.cli.task import BAD_INPUT, INTERRUPTED, TIMED_OUT, tell
@@ -21,25 +23,18 @@ _SECONDS_TO_WIND_DOWN = 0.3
 
 
 @click.group(
-    commands=[
-        commands.mine,
-        commands.count,
-        compare,
-        commands.sample,
-        commands.export,
-        commands.backends,
-        info,
-        rules,
-    ],
+    cls=Group,
+    topics={
+        "Finding patterns": [commands.mine, commands.count, commands.sample, rules],
+        "Working with solvers": [compare, commands.export, commands.backends],
+        "Getting started": [info, completion],
+    },
+    examples=["cpminer mine sequences clicks.txt --min-support 5% --max-gap 2 --closed", "cpminer mine --help"],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
 @click.version_option(cm.__version__, prog_name="cpminer")
 def cli() -> None:
     """Constraint-based pattern mining on SAT, ASP and a native engine.
-
-    \b
-    cpminer mine sequences clicks.txt --min-support 5% --max-gap 2 --closed
-    cpminer compare itemsets baskets.txt --min-support 20
 
     FILE may be - for standard input. Exit status: 0 done, 1 the back ends disagree, 2 bad usage or input,
     3 timed out, 130 interrupted.
@@ -83,6 +78,9 @@ def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
 
 def main() -> NoReturn:
     """Run the command and exit, without waiting for a worker that is stuck in a solver or the compiler."""
+    if line := os.environ.get(LINE_VARIABLE):
+        answer(cli, line)
+        sys.exit()
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # unwinding removes an unfinished file
     try:
         status = run()

@@ -6,30 +6,42 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from cpminer.cli import candidates
+from cpminer.cli.help import Topic
+
 if TYPE_CHECKING:
     from cpminer.model.data import Dataset
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 _FLAGS = [
-    click.option(
+    Topic.READING.option(
         "--format",
         metavar="NAME",
+        shell_complete=candidates.one_of(candidates.input_formats),
         help="The input's format, if it cannot be detected: fimi, plain, spmf, cp4im, labelled, matrix, cspade, "
         "fasta, arff, csv, tsv, xlsx, parquet; or a table's layout: log, baskets, onehot, categorical, lists.",
     ),
-    click.option("--id", multiple=True, metavar="COLUMN", help="The column that names a row's record. Repeatable."),
-    click.option("--time", multiple=True, metavar="COLUMN", help="The column of numbers or dates that orders rows."),
-    click.option("--symbol", multiple=True, metavar="COLUMN", help="The column that holds the symbols."),
-    click.option("--label-column", metavar="COLUMN", help="The column that holds each record's label."),
-    click.option("--encoding", metavar="NAME", help="The input's character encoding, such as cp1252."),
-    click.option("--delimiter", metavar="CHAR", help="What separates cells: a character, tab or space."),
-    click.option("--separator", metavar="TEXT", help="What separates the symbols within a cell of a column of lists."),
-    click.option("--header/--no-header", default=None, help="Whether a table has column names; if not, use 1, 2, ..."),
-    click.option("--skip", type=click.IntRange(min=0), metavar="N", help="Ignore the first N lines."),
-    click.option("--sheet", metavar="NAME", help="The sheet of an xlsx workbook."),
-    click.option("--date-order", metavar="dmy|mdy|ymd", help="How to read a date such as 01/02/03."),
-    click.option("--decimal", metavar=".|,", help="The decimal mark in a number such as 1,234."),
+    Topic.READING.option(
+        "--id", multiple=True, metavar="COLUMN", help="The column that names a row's record. Repeatable."
+    ),
+    Topic.READING.option(
+        "--time", multiple=True, metavar="COLUMN", help="The column of numbers or dates that orders rows."
+    ),
+    Topic.READING.option("--symbol", multiple=True, metavar="COLUMN", help="The column that holds the symbols."),
+    Topic.READING.option("--label-column", metavar="COLUMN", help="The column that holds each record's label."),
+    Topic.READING.option("--encoding", metavar="NAME", help="The input's character encoding, such as cp1252."),
+    Topic.READING.option("--delimiter", metavar="CHAR", help="What separates cells: a character, tab or space."),
+    Topic.READING.option(
+        "--separator", metavar="TEXT", help="What separates the symbols within a cell of a column of lists."
+    ),
+    Topic.READING.option(
+        "--header/--no-header", default=None, help="Whether a table has column names; if not, use 1, 2, ..."
+    ),
+    Topic.READING.option("--skip", type=click.IntRange(min=0), metavar="N", help="Ignore the first N lines."),
+    Topic.READING.option("--sheet", metavar="NAME", help="The sheet of an xlsx workbook."),
+    Topic.READING.option("--date-order", metavar="dmy|mdy|ymd", help="How to read a date such as 01/02/03."),
+    Topic.READING.option("--decimal", metavar=".|,", help="The decimal mark in a number such as 1,234."),
 ]
 
 

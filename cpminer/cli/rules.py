@@ -5,21 +5,29 @@ from typing import Any
 import click
 
 import cpminer as cm
+from cpminer.cli import candidates
+from cpminer.cli.help import Topic, command
 from cpminer.cli.task import build_task, finish, run_arguments, running_options, task_arguments, tell
 from cpminer.cli.writing import destination, measure_option, output_option, plot_option, to_option
 
 
-@click.command()
+@command("cpminer rules itemsets baskets.txt --min-support 5% --min-confidence 70% --sort-by lift --limit 10")
 @task_arguments
-@click.option("--min-confidence", default="0.8", metavar="SHARE", help="As in 0.75 or 75%.  [default: 0.8]")
-@click.option("--min-lift", metavar="X", help="Above 1, the antecedent makes the consequent more likely.")
-@click.option("--max-consequent", type=click.IntRange(min=1), metavar="N", help="At most N symbols on the right.")
-@click.option("--sort-by", default="confidence", metavar="NAME", help="A measure.  [default: confidence]")
-@click.option("--limit", type=click.IntRange(min=0), metavar="N", help="Keep only the first N rules.")
+@Topic.RULES.option("--min-confidence", default="0.8", metavar="SHARE", help="As in 0.75 or 75%.  [default: 0.8]")
+@Topic.RULES.option("--min-lift", metavar="X", help="Above 1, the antecedent makes the consequent more likely.")
+@Topic.RULES.option("--max-consequent", type=click.IntRange(min=1), metavar="N", help="At most N symbols on the right.")
+@Topic.RULES.option(
+    "--sort-by",
+    default="confidence",
+    metavar="NAME",
+    shell_complete=candidates.one_of(candidates.rule_measures),
+    help="A measure.  [default: confidence]",
+)
+@Topic.RULES.option("--limit", type=click.IntRange(min=0), metavar="N", help="Keep only the first N rules.")
 @running_options
 @output_option
 @to_option
-@measure_option("leverage, conviction or jaccard")
+@measure_option("leverage, conviction or jaccard", candidates.rule_measures)
 @plot_option
 def rules(**options: Any) -> None:
     """List the rules that split a pattern in two.

@@ -7,29 +7,37 @@ from typing import Any
 import click
 
 import cpminer as cm
+from cpminer.cli import candidates
 from cpminer.cli.flags import Options, constraint_options, constraints_of
+from cpminer.cli.help import Topic
 from cpminer.cli.reading import read_dataset, reading_options
 from cpminer.writers.text import STOP_CAUSES, printable
 
 KINDS = ("itemsets", "sequences", "events")
 DISAGREEMENT, BAD_INPUT, TIMED_OUT, INTERRUPTED = 1, 2, 3, 130
 
-timeout_option = click.option(
+timeout_option = Topic.RUNNING.option(
     "--timeout", type=click.FloatRange(min=0), metavar="SECONDS", help="Stop then, and keep what was found."
 )
-jobs_option = click.option("--jobs", "-j", type=click.IntRange(min=1), metavar="N", help="The cores to use.")
-backend_option = click.option(
-    "--backend", default="auto", metavar="NAME[:VARIANT]", help="auto, native, sat or asp; see `cpminer backends`."
+jobs_option = Topic.RUNNING.option("--jobs", "-j", type=click.IntRange(min=1), metavar="N", help="The cores to use.")
+backend_option = Topic.RUNNING.option(
+    "--backend",
+    default="auto",
+    metavar="NAME[:VARIANT]",
+    shell_complete=candidates.one_of(candidates.backends),
+    help="auto, native, sat or asp; see `cpminer backends`.",
 )
-progress_option = click.option(
+progress_option = Topic.RUNNING.option(
     "--progress/--no-progress", default=None, help="Show a count and a rate.  [default: on a terminal]"
 )
-_scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+_scheduler_option = Topic.RUNNING.option(
+    "--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."
+)
 
 
 def task_arguments(command: Any) -> Any:
     """Add KIND, FILE, and the flags for reading and for constraints."""
-    command = click.argument("file")(constraint_options(reading_options(command)))
+    command = click.argument("file", shell_complete=candidates.files)(constraint_options(reading_options(command)))
     return click.argument("kind", type=click.Choice(KINDS))(command)
 
 

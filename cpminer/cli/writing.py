@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 
 import click
 
+from cpminer.cli import candidates
+from cpminer.cli.help import Topic
 from cpminer.cli.task import tell
 from cpminer.writers.atomic import Guarded, check_writable
 from cpminer.writers.text import FORMATS
@@ -33,13 +35,13 @@ def _picture(context: click.Context, option: click.Parameter, path: str | None) 
 
 
 # The callbacks refuse a bad place before the search, not after it.
-output_option = click.option(
+output_option = Topic.OUTPUT.option(
     "--output", "-o", metavar="FILE", callback=_output, help="Write to FILE, gzipped if it ends in .gz."
 )
-to_option = click.option(
+to_option = Topic.OUTPUT.option(
     "--to", type=click.Choice(FORMATS), help="The output format.  [default: from the suffix of FILE, else table]"
 )
-plot_option = click.option(
+plot_option = Topic.OUTPUT.option(
     "--plot", metavar="FILE.png", callback=_picture, help="Also draw the result, as PNG, SVG or PDF."
 )
 
@@ -64,12 +66,20 @@ def write_text(text: str, path: str | None, stopped_by: str | None) -> None:
         file.write(f"{text}\n".encode())
 
 
-def measure_option(examples: str) -> Callable[[F], F]:
+def measure_option(examples: str, names: candidates.Names) -> Callable[[F], F]:
     """`--measure`, which gives the keyword `measures`: a tuple of names."""
     text = f"Add a column, such as {examples}. Repeat it, or separate names with commas."
-    return click.option("--measure", "measures", metavar="NAME", multiple=True, callback=_measures, help=text)
+    return Topic.OUTPUT.option(
+        "--measure",
+        "measures",
+        metavar="NAME",
+        multiple=True,
+        callback=_measures,
+        shell_complete=candidates.several_of(names),
+        help=text,
+    )
 
 
 def writing_options(command: F) -> F:
     """Add the keywords `output`, `to`, `measures` and `plot` to a command."""
-    return output_option(to_option(measure_option("size, area or chi2")(plot_option(command))))
+    return output_option(to_option(measure_option("size, area or chi2", candidates.measures)(plot_option(command))))
