@@ -1,6 +1,8 @@
 """The comparisons of the three mining papers, on one thread: `python benchmarks/papers.py [SECTION ...]`."""
 
+import json
 import sys
+from inspect import signature
 
 from harness import REPEATS, dataset, main
 from speed import SEQUENCE_CASES
@@ -33,6 +35,15 @@ def propagators():
     _table("The projected-frequency propagators, and `auto`", tasks, "native:ppic,native:ppdc,native:mixed,auto")
 
 
+def _as_written(constraint):
+    """`MinSize(7)`, where the repr is `MinSize(size=7)`. The last arguments are left out if they are defaults."""
+    parameters = list(signature(type(constraint)).parameters.values())
+    given = [getattr(constraint, parameter.name) for parameter in parameters]
+    while given and given[-1] == parameters[len(given) - 1].default:
+        given.pop()
+    return f"{type(constraint).__name__}({', '.join(map(json.dumps, given))})"
+
+
 def constraints():
     data = dataset("sequences", "sign")
     first, second = (data.vocabulary[index] for index in data.symbol_supports.argsort()[::-1][:2])
@@ -40,7 +51,8 @@ def constraints():
     on_patterns += [cm.Regex(f"{first} .* {second}"), cm.MaxSupport(40)]
     on_embeddings = [cm.MinGap(1), cm.MaxGap(5), cm.MaxGap(50), cm.MaxSpan(20), cm.MaxSpan(50)]
     on_solutions = [cm.Closed(), cm.Maximal(), cm.Free(), cm.TopK(1000), cm.TopK(1000, "area")]
-    tasks = {repr(each): _task("sequences", "sign", 37, each) for each in on_patterns + on_embeddings + on_solutions}
+    listed = on_patterns + on_embeddings + on_solutions
+    tasks = {_as_written(each): _task("sequences", "sign", 37, each) for each in listed}
     _table("The effect of each constraint, on sign at 37", tasks, "native", ("nodes", "seconds"), 3 * TIMEOUT)
 
 
