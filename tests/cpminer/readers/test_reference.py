@@ -1,6 +1,9 @@
-"""The public data sets, against the counts that their README states."""
+"""The public data sets, against the counts and checksums that the manual states."""
 
+import gzip
+import hashlib
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,7 +11,9 @@ import pytest
 import cpminer as cm
 
 pytestmark = pytest.mark.filterwarnings("ignore::cpminer.errors.MiningWarning")
-ROW = re.compile(r"\| `(.+?)` \| (.+?) \| (\d+) \| (\d+) \| (\d+) \| (\d+) \|")
+PAGE = (Path(__file__).parents[3] / "docs/reference-data.md").read_text()
+ROWS = re.findall(r"\| `(.+?)` \| (.+?)" + r" \| ([\d,]+)" * 4, PAGE)
+CHECKSUMS = {name: digest for digest, name in re.findall(r"^([0-9a-f]{64})  (.+)", PAGE, re.MULTILINE)}
 
 
 def read(path, form):
@@ -21,13 +26,29 @@ def read(path, form):
     return cm.read_transactions(path, "labelled" if form == "labelled" else None)
 
 
+def test_every_listed_file_has_a_checksum():
+    assert [name for name, *_ in ROWS] == list(CHECKSUMS) != []
+
+
+def test_the_folder_holds_exactly_the_listed_files(reference):
+    found = {}
+    for path in reference.glob("data/*/*"):
+        content = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+        found[f"{path.parent.name}/{path.name}"] = hashlib.sha256(content).hexdigest()
+    assert found == CHECKSUMS
+
+
+def test_the_known_answers_have_the_listed_columns(reference):
+    header = (reference / "known-answers.csv").read_text().splitlines()[0]
+    assert header.split(",") == re.findall(r"^\| `(\w+)` \|", PAGE.partition("## Known answers")[2], re.MULTILINE)
+
+
 def test_every_file_has_its_stated_counts(reference):
-    rows = ROW.findall((reference / "data/README.md").read_text())
-    assert len(rows) == len(list(reference.glob("data/*/*")))
-    for name, form, *counts in rows:
+    assert len(ROWS) == len(list(reference.glob("data/*/*")))
+    for name, form, *counts in ROWS:
         data = read(reference / "data" / name, form)
         found = [len(data), len(data.vocabulary), len(data.symbols), np.diff(data.offsets).max()]
-        assert found == list(map(int, counts)), name
+        assert found == [int(count.replace(",", "")) for count in counts], name
 
 
 def test_a_matrix_equals_its_labelled_twin(reference):
