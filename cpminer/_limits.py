@@ -8,7 +8,12 @@ from cpminer.errors import LimitError
 
 @dataclass(slots=True)
 class Limits:
-    """Assign to a field to adjust it. `CPMINER_MAX_<FIELD>` in the environment takes precedence."""
+    """Assign to a field to adjust it. `CPMINER_MAX_<FIELD>` in the environment takes precedence.
+
+    Examples:
+        >>> cm.limits.get("regex_length")
+        10000
+    """
 
     input_bytes: int = 2 << 30
     line_length: int = 64 << 20

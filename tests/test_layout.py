@@ -6,8 +6,11 @@ from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+import pytest
+
 import cpminer as cm
 
+pytestmark = pytest.mark.quick
 ROOT = Path(__file__).parents[1]
 OURS = ("cpminer", "cpminer_native", "pysat_backend", "asp")
 FILES = {

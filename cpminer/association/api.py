@@ -39,6 +39,11 @@ def rules(
     An itemset is divided in every way; a sequence is cut into a prefix and the rest. A side that is not among
     the patterns is counted in the data, so closed, maximal, constrained and sampled patterns all give true figures.
     Thresholds are exact. `max_consequent` bounds the symbols on the right. A task is mined first, with `options`.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["ab", "ab", "b"]))
+        >>> [(rule.antecedent, rule.consequent) for rule in cm.rules(task, min_confidence=0.6)]
+        [(('a',), ('b',)), (('b',), ('a',))]
     """
     confidence = _confidence(min_confidence)
     lift = Fraction(0) if min_lift is None else _threshold(min_lift, "the minimum lift")

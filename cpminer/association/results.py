@@ -26,7 +26,14 @@ _OBJECTS_AT_ONCE = 1 << 15
 
 @dataclass(frozen=True, slots=True)
 class Rule(Stored):
-    """antecedent => consequent, each like a pattern's `symbols`. Supports are numbers of records."""
+    """antecedent => consequent, each like a pattern's `symbols`. Supports are numbers of records.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["ab", "ab", "b"]))
+        >>> (rule,) = cm.rules(task)
+        >>> rule.antecedent, rule.consequent, rule.support, rule.confidence
+        (('a',), ('b',), 2, 1.0)
+    """
 
     antecedent: tuple[Any, ...]
     consequent: tuple[Any, ...]
@@ -60,7 +67,14 @@ class Rule(Stored):
 
 
 class Rules(Tabular[Rule]):
-    """The result of `cm.rules`. It is `complete` if the patterns behind it were."""
+    """The result of `cm.rules`. It is `complete` if the patterns behind it were.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["ab", "ab", "b"]))
+        >>> found = cm.rules(task, min_confidence=0.6)
+        >>> found.measure("confidence").round(2).tolist()
+        [1.0, 0.67]
+    """
 
     _noun = "rule"
 

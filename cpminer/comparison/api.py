@@ -72,6 +72,11 @@ def compare(
     - `save`: a .jsonl file that gets each row as it comes. The runs that it already holds are not made again.
     - `mode`: "mine", "count" or "sample". The last takes `samples` (how many), `method` (one or several), and
       `weight`, `label`, `kappa`, `tilt` and `seed` as `cm.sample` does.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MinSupport(2))
+        >>> cm.compare(task, ["native", "sat", "asp"]).agree
+        True
     """
     for name in options.keys() - _Options.__annotations__.keys():
         raise TypeError(f"compare() has no option {name!r}; an experiment takes {', '.join(_Options.__annotations__)}")

@@ -23,7 +23,15 @@ _PRINTED = {".md": "markdown", ".tex": "latex"}
 
 
 class Experiment(Plottable):
-    """A row for each run. It holds no patterns."""
+    """A row for each run. It holds no patterns.
+
+    Examples:
+        >>> data = cm.Transactions(["abc", "ab", "b"])
+        >>> tasks = {("toy", n): cm.Task(data, cm.MinSupport(n)) for n in (2, 1)}
+        >>> experiment = cm.compare(tasks, ["sat"])
+        >>> [(row["status"], row["patterns"]) for row in experiment.rows]
+        [('done', 3), ('done', 7)]
+    """
 
     _derived = ("_summary",)
 

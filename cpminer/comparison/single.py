@@ -57,7 +57,14 @@ class Difference(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Plottable):
-    """The runs, and the patterns on which those that finished differ."""
+    """The runs, and the patterns on which those that finished differ.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MinSupport(2))
+        >>> comparison = cm.compare(task, ["sat", "asp"])
+        >>> len(comparison.runs), comparison.differences
+        (2, ())
+    """
 
     runs: tuple[BackendRun, ...]
     differences: tuple[Difference, ...]

@@ -33,7 +33,16 @@ def apriori(
     low_memory: bool = False,
     n_jobs: int = 1,
 ) -> Any:
-    """The frequent itemsets of a one-hot frame. `low_memory` and `n_jobs` change nothing."""
+    """The frequent itemsets of a one-hot frame. `low_memory` and `n_jobs` change nothing.
+
+    Examples:
+        >>> import pandas as pd
+        >>> from cpminer.compat.mlxtend import apriori
+        >>> frame = pd.DataFrame({"tea": [True, True, False], "milk": [True, True, True]})
+        >>> found = apriori(frame, min_support=0.9, use_colnames=True)
+        >>> found.to_dict("records")
+        [{'support': 1.0, 'itemsets': frozenset({'milk'})}]
+    """
     return _itemsets(df, min_support, False, use_colnames, max_len, verbose)
 
 
@@ -45,7 +54,15 @@ def fpgrowth(
     max_len: int | None = None,
     verbose: int = 0,
 ) -> Any:
-    """As `apriori`. With `null_values`, a support is a share of the rows in which the itemset's cells are known."""
+    """As `apriori`. With `null_values`, a support is a share of the rows in which the itemset's cells are known.
+
+    Examples:
+        >>> import pandas as pd
+        >>> from cpminer.compat.mlxtend import fpgrowth
+        >>> frame = pd.DataFrame({"tea": [True, True, False], "milk": [True, True, True]})
+        >>> sorted(map(sorted, fpgrowth(frame, min_support=0.5, use_colnames=True)["itemsets"]))
+        [['milk'], ['milk', 'tea'], ['tea']]
+    """
     return _itemsets(df, min_support, null_values, use_colnames, max_len, verbose)
 
 
@@ -57,7 +74,15 @@ def fpmax(
     max_len: int | None = None,
     verbose: int = 0,
 ) -> Any:
-    """As `fpgrowth`, for the maximal itemsets. Those longer than `max_len` are left out."""
+    """As `fpgrowth`, for the maximal itemsets. Those longer than `max_len` are left out.
+
+    Examples:
+        >>> import pandas as pd
+        >>> from cpminer.compat.mlxtend import fpmax
+        >>> frame = pd.DataFrame({"tea": [True, True, False], "milk": [True, True, True]})
+        >>> sorted(map(sorted, fpmax(frame, min_support=0.5, use_colnames=True)["itemsets"]))
+        [['milk', 'tea']]
+    """
     return _itemsets(df, min_support, null_values, use_colnames, max_len, verbose, Maximal())
 
 
@@ -74,6 +99,14 @@ def association_rules(
     """The rules of a frame of itemsets whose `metric` reaches `min_threshold`.
 
     A support that `df` lacks is counted in `df_orig`, the one-hot frame. `num_itemsets` changes nothing.
+
+    Examples:
+        >>> import pandas as pd
+        >>> from cpminer.compat.mlxtend import apriori, association_rules
+        >>> frame = pd.DataFrame({"tea": [True, True, False], "milk": [True, True, True]})
+        >>> found = association_rules(apriori(frame, use_colnames=True), min_threshold=0.9)
+        >>> found[["antecedents", "consequents", "confidence"]].values.tolist()
+        [[frozenset({'tea'}), frozenset({'milk'}), 1.0]]
     """
     metric = "support" if support_only else metric
     for name in (metric, *return_metrics):

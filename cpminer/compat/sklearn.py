@@ -54,9 +54,18 @@ class PatternFeatures(TransformerMixin, BaseEstimator):
     array, sparse matrix or frame. `y` labels the records, for constraints such as
     `cm.TopK(50, by="chi2")`. With `n_samples`, that many patterns are drawn by `weight`, and repeats dropped.
     The patterns are kept in `patterns_`, in the order of the columns.
+
+    Examples:
+        >>> from cpminer.compat.sklearn import PatternFeatures
+        >>> features = PatternFeatures(min_support=2).fit([["tea", "milk"], ["tea", "milk"], ["milk"]])
+        >>> [pattern.symbols for pattern in features.patterns_]
+        [('milk',), ('tea',), ('milk', 'tea')]
+        >>> features.transform([["milk", "cake"]]).toarray().tolist()
+        [[1.0, 0.0, 0.0]]
     """
 
     patterns_: Patterns
+    """What `fit` found, in the order of the columns."""
 
     def __init__(
         self,

@@ -62,6 +62,11 @@ def mine(
 
     `limit` (patterns), `timeout` (seconds) and Ctrl-C keep what was found, marked incomplete. `jobs` is the
     number of cores to use, all by default; `executor` is a Dask client to use instead.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MinSupport(2))
+        >>> list(cm.mine(task, backend="sat").sorted())
+        [Pattern(('b',), support=3), Pattern(('a',), support=2), Pattern(('a', 'b'), support=2)]
     """
     limit = check_limit(limit)
     with Run(task, backend, timeout, jobs, progress, executor).interruptible() as run:
@@ -81,7 +86,13 @@ def stream(
     progress: ProgressOption = False,
     executor: Any = None,
 ) -> Stream:
-    """The solutions one by one, in no promised order and in constant memory. The options are those of `mine`."""
+    """The solutions one by one, in no promised order and in constant memory. The options are those of `mine`.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MinSupport(2))
+        >>> sum(pattern.support for pattern in cm.stream(task))
+        7
+    """
     limit = check_limit(limit)
     run = Run(task, backend, timeout, jobs, progress, executor)
 
@@ -103,7 +114,12 @@ def count(
     progress: ProgressOption = None,
     executor: Any = None,
 ) -> int:
-    """The number of solutions. A timeout raises `IncompleteError`, whose `found` is the count so far."""
+    """The number of solutions. A timeout raises `IncompleteError`, whose `found` is the count so far.
+
+    Examples:
+        >>> cm.count(cm.Task(cm.Transactions([range(70)])))
+        1180591620717411303423
+    """
     with Run(task, backend, timeout, jobs, progress, executor) as run:
         total = count_solutions(statement_of(run), run)
     if run.stopped_by:

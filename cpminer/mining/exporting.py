@@ -30,6 +30,13 @@ def export(
 
     "-" is standard output. `xors` adds that many random XOR constraints, which leave one cell. DIMACS lists
     the pattern's variables after `c p show` or, with `projection="ind"` for older tools, after `c ind`.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MinSupport(2))
+        >>> cm.export(task, "task.cnf")
+        >>> "p cnf" in Path("task.cnf").read_text()
+        True
     """
     xors = whole(xors, "xors")
     if projection not in ("show", "ind"):

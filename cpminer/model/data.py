@@ -32,8 +32,11 @@ class Dataset(Stored):
     offsets: Array  # int64: record r is symbols[offsets[r]:offsets[r + 1]]
     record_events: Array  # int64: record r has the events record_events[r] .. record_events[r + 1] - 1
     vocabulary: tuple[Hashable, ...]
+    """The distinct symbols."""
     labels: tuple[Hashable, ...] | None
+    """The class of each record, if any were given."""
     ids: Sequence[Hashable]
+    """The name of each record; by default its position, from 0."""
     clock: Clock | None
     _event_offsets: Array | None
 
@@ -181,7 +184,13 @@ class Dataset(Stored):
 
 
 class Transactions(Dataset):
-    """Records that are sets of items. An item repeated within a record counts once."""
+    """Records that are sets of items. An item repeated within a record counts once.
+
+    Examples:
+        >>> baskets = cm.Transactions([["tea", "milk", "tea"], ["milk"]])
+        >>> len(baskets), baskets.vocabulary
+        (2, ('milk', 'tea'))
+    """
 
     kind = "itemsets"
 
@@ -196,7 +205,13 @@ class Transactions(Dataset):
 
 
 class Sequences(Dataset):
-    """Records that are lists of symbols. `times`, if given, holds a number or a date for each symbol."""
+    """Records that are lists of symbols. `times`, if given, holds a number or a date for each symbol.
+
+    Examples:
+        >>> visits = cm.Sequences([["home", "cart", "home"], ["home"]], ids=["ann", "bob"])
+        >>> visits[0], visits.ids
+        (('home', 'cart', 'home'), ('ann', 'bob'))
+    """
 
     kind = "sequences"
 
@@ -212,7 +227,13 @@ class Sequences(Dataset):
 
 
 class EventSequences(Dataset):
-    """Records that are lists of events, each a set of items. `times`, if given, has one per event."""
+    """Records that are lists of events, each a set of items. `times`, if given, has one per event.
+
+    Examples:
+        >>> orders = cm.EventSequences([[["tea", "milk"], ["cake"]], [["tea"], ["cake"]]])
+        >>> cm.mine(cm.Task(orders, cm.MinSupport(2), cm.MinSize(2)))[0]
+        Pattern((('tea',), ('cake',)), support=2)
+    """
 
     kind = "events"
 

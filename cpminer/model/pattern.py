@@ -10,13 +10,23 @@ from cpminer.model.stored import State, Stored
 
 
 class Pattern(Stored, Sequence[Any]):
-    """A solution of a task. It can be indexed and iterated like its `symbols`."""
+    """A solution of a task. It can be indexed and iterated like its `symbols`.
+
+    Examples:
+        >>> (pattern,) = cm.mine(cm.Task(cm.Sequences(["abc", "bc", "xac"]), cm.Regex("a c")))
+        >>> pattern.symbols, pattern.support, pattern.cover
+        (('a', 'c'), 2, (0, 2))
+        >>> pattern.embeddings
+        {0: (0, 2), 2: (1, 2)}
+    """
 
     __slots__ = ("_matcher", "_tokens", "support", "symbols")
 
     def __init__(self, symbols: tuple[Any, ...], support: int, tokens: Tokens, matcher: Locator) -> None:
         self.symbols = symbols
+        """A tuple of symbols; for event sequences, a tuple of such tuples."""
         self.support = support
+        """The number of records that contain the pattern."""
         self._tokens = tokens
         self._matcher = matcher
 
@@ -68,13 +78,23 @@ class Pattern(Stored, Sequence[Any]):
 
 
 class PatternSet(Pattern):
-    """A solution of `PatternSets`. `symbols` has those of each member; the cover is the union of theirs."""
+    """A solution of `PatternSets`. `symbols` has those of each member; the cover is the union of theirs.
+
+    Examples:
+        >>> tiles = cm.Task(cm.Transactions(["ab", "ab", "cd"]), cm.MinSize(2))
+        >>> (found,) = cm.mine(cm.PatternSets(tiles, 2))
+        >>> found.patterns
+        (Pattern(('a', 'b'), support=2), Pattern(('c', 'd'), support=1))
+        >>> found.support, found.area
+        (3, 6)
+    """
 
     __slots__ = ("patterns",)
 
     def __init__(self, patterns: tuple[Pattern, ...], support: int, tokens: Tokens, matcher: Locator) -> None:
         super().__init__(tuple(pattern.symbols for pattern in patterns), support, tokens, matcher)
         self.patterns = patterns
+        """The members."""
 
     def _state(self) -> State:
         return super()._state() | {"patterns": self.patterns}

@@ -47,7 +47,13 @@ class Statement:
 
 
 class Task(Stored):
-    """A dataset, and the constraints that its patterns must meet."""
+    """A dataset, and the constraints that its patterns must meet.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MinSupport(2), cm.Contains("a") | cm.MinSize(2))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['a', 'ab']
+    """
 
     def __init__(self, data: Dataset, *constraints: Constraint) -> None:
         if not isinstance(data, Dataset):
@@ -79,7 +85,13 @@ class Task(Stored):
 
 
 class PatternSets(Stored):
-    """A task whose solutions are unordered sets of `k` different solutions of `task`."""
+    """A task whose solutions are unordered sets of `k` different solutions of `task`.
+
+    Examples:
+        >>> tiles = cm.Task(cm.Transactions(["ab", "ab", "cd"]), cm.MinSize(2))
+        >>> [found.symbols for found in cm.mine(cm.PatternSets(tiles, 2))]
+        [(('a', 'b'), ('c', 'd'))]
+    """
 
     def __init__(self, task: Task, k: int, *constraints: Constraint) -> None:
         if not isinstance(task, Task):

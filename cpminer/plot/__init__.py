@@ -34,6 +34,11 @@ def draw(result: Any, kind: str | None = None) -> Figure:
 
     An experiment also has "threshold" and "solved". By default sets of itemsets are drawn as tilings, and other
     patterns as an overview.
+
+    Examples:
+        >>> from cpminer import plot
+        >>> patterns = cm.mine(cm.Task(cm.Transactions(["abc", "ab", "b"])))
+        >>> figure = plot.draw(patterns, "top")
     """
     if not (hasattr(result, "_pictures") or hasattr(result, "runs")):
         raise TaskError(f"cannot plot a {type(result).__name__}; plots show patterns, samples, rules and comparisons")
@@ -44,7 +49,13 @@ def draw(result: Any, kind: str | None = None) -> Figure:
 
 
 def save(result: Any, path: str | os.PathLike[str], kind: str | None = None) -> Figure:
-    """`draw` the result, and write it as PNG, SVG or PDF, by the suffix."""
+    """`draw` the result, and write it as PNG, SVG or PDF, by the suffix.
+
+    Examples:
+        >>> from cpminer import plot
+        >>> patterns = cm.mine(cm.Task(cm.Transactions(["abc", "ab", "b"])))
+        >>> figure = plot.save(patterns, "patterns.svg")
+    """
     check_destination(path)
     figure = draw(result, kind)
     with replacing(path, "wb") as file:

@@ -21,7 +21,13 @@ _MOST_DOTS = 20_000
 
 
 def top_patterns(patterns: Patterns, n: int = _BARS, by: str = "support", label: Any = None) -> Figure:
-    """Bars for the `n` best patterns, by support or another measure."""
+    """Bars for the `n` best patterns, by support or another measure.
+
+    Examples:
+        >>> from cpminer import plot
+        >>> patterns = cm.mine(cm.Task(cm.Transactions(["abc", "ab", "b"])))
+        >>> figure = plot.top_patterns(patterns, n=3, by="area")
+    """
     best, repeats = _best(patterns, whole(n, "the number of bars", 1), by, label)
     figure = new_figure(8, _height_for(best))
     _draw_bars(figure.subplots(), best, repeats, by, label)
@@ -29,14 +35,26 @@ def top_patterns(patterns: Patterns, n: int = _BARS, by: str = "support", label:
 
 
 def support_against_size(patterns: Patterns) -> Figure:
-    """How many patterns there are of each size and support."""
+    """How many patterns there are of each size and support.
+
+    Examples:
+        >>> from cpminer import plot
+        >>> patterns = cm.mine(cm.Task(cm.Transactions(["abc", "ab", "b"])))
+        >>> figure = plot.support_against_size(patterns)
+    """
     figure = new_figure(6.5, 4.2)
     _draw_sizes(figure.subplots(), patterns)
     return _titled(figure, patterns)
 
 
 def overview(patterns: Patterns) -> Figure:
-    """`top_patterns` beside `support_against_size`."""
+    """`top_patterns` beside `support_against_size`.
+
+    Examples:
+        >>> from cpminer import plot
+        >>> patterns = cm.mine(cm.Task(cm.Transactions(["abc", "ab", "b"])))
+        >>> plot.overview(patterns).savefig("overview.png")
+    """
     best, repeats = _best(patterns, _BARS, "support", None)
     figure = new_figure(11, max(4.6, _height_for(best) - 0.75))
     left, right = figure.subplots(1, 2)
@@ -124,7 +142,13 @@ def _edges(values: Array, most: int) -> Array:
 
 
 def confidence_against_support(rules: Rules) -> Figure:
-    """A dot for each rule, coloured by lift. Of a great many rules, an even spread over the lifts is drawn."""
+    """A dot for each rule, coloured by lift. Of a great many rules, an even spread over the lifts is drawn.
+
+    Examples:
+        >>> from cpminer import plot
+        >>> task = cm.Task(cm.Transactions(["ab", "ab", "b"]))
+        >>> figure = plot.confidence_against_support(cm.rules(task, 0.5))
+    """
     figure = new_figure(6.5, 4.2)
     axes = figure.subplots()
     step = len(rules) // _MOST_DOTS + 1

@@ -42,6 +42,11 @@ def tilings(patterns: Patterns, n: int = 6) -> Figure:
     """The first `n` sets of itemsets (or single itemsets), largest area first, each over the data matrix.
 
     All panels share one order of the records and items, which keeps the tiles of the first ones together.
+
+    Examples:
+        >>> from cpminer import plot
+        >>> tiles = cm.Task(cm.Transactions(["ab", "ab", "cd"]), cm.MinSize(2))
+        >>> figure = plot.tilings(cm.mine(cm.PatternSets(tiles, 2)))
     """
     data = patterns.data
     if data.kind != "itemsets":

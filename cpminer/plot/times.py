@@ -30,7 +30,13 @@ def experiment_kinds(experiment: Any) -> Pictures:
 
 
 def comparison_times(comparison: Any) -> Figure:
-    """The seconds that each back end of `cm.compare` spent on encoding and on solving."""
+    """The seconds that each back end of `cm.compare` spent on encoding and on solving.
+
+    Examples:
+        >>> from cpminer import plot
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MinSupport(2))
+        >>> figure = plot.comparison_times(cm.compare(task, ["sat", "asp"]))
+    """
     if not hasattr(comparison, "runs"):
         return _experiment_times(_tasks_of(comparison))
     runs = list(comparison.runs)
@@ -78,7 +84,14 @@ def _stacked(names: list[str], parts: dict[str, Any], notes: list[str]) -> Figur
 
 
 def time_against_threshold(experiment: Any) -> Figure:
-    """For each dataset, each contestant's median time as the minimum support falls. Whiskers span the repeats."""
+    """For each dataset, each contestant's median time as the minimum support falls. Whiskers span the repeats.
+
+    Examples:
+        >>> from cpminer import plot
+        >>> data = cm.Transactions(["abc", "ab", "b"])
+        >>> tasks = {("toy", n): cm.Task(data, cm.MinSupport(n)) for n in (2, 1)}
+        >>> figure = plot.time_against_threshold(cm.compare(tasks, ["sat"]))
+    """
     tasks = _tasks_of(experiment)
     panels, styles = _by_data(tasks), _styles(tasks)
     across = 2 if len(panels) == 4 else min(len(panels), _PANELS_ACROSS)
@@ -146,7 +159,13 @@ def _draw_line(axes: Axes, points: list[tuple[int, Any]], style: dict[str, Any])
 
 
 def solved_against_time(experiment: Any) -> Figure:
-    """How many of the tasks each contestant solves if each task may take so long."""
+    """How many of the tasks each contestant solves if each task may take so long.
+
+    Examples:
+        >>> from cpminer import plot
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MinSupport(2))
+        >>> figure = plot.solved_against_time(cm.compare({"toy": task}, ["sat"]))
+    """
     tasks = _tasks_of(experiment)
     figure = new_figure(7.5, 4.2)
     axes = figure.subplots()

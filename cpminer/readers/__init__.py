@@ -10,7 +10,7 @@ __all__ = ["read_events", "read_sequences", "read_transactions"]
 
 
 def read_transactions(source: Any, format: str | None = None, **options: Unpack[Keywords]) -> Transactions:
-    """Read records that are sets of items.
+    r"""Read records that are sets of items.
 
     `source` is a path, "-" for standard input, an open file, a pandas, Polars or Arrow table, a NumPy
     array or a SciPy sparse matrix. `format` is needed only where the content leaves it open.
@@ -18,21 +18,37 @@ def read_transactions(source: Any, format: str | None = None, **options: Unpack[
     The options `id`, `time`, `symbol` and `label_column` name columns of a table; the first three take
     a list too. `encoding`, `delimiter`, `separator`, `header`, `skip`, `sheet`, `date_order` and `decimal`
     overrule what is detected.
+
+    Examples:
+        >>> from io import StringIO
+        >>> list(cm.read_transactions(StringIO("tea milk\nmilk\n")))
+        [('milk', 'tea'), ('milk',)]
     """
     return cast(Transactions, read(source, "itemsets", Options(format, **options))[0])
 
 
 def read_sequences(source: Any, format: str | None = None, **options: Unpack[Keywords]) -> Sequences:
-    """Read records that are lists of symbols. Rows of a log that share a time keep their order.
+    r"""Read records that are lists of symbols. Rows of a log that share a time keep their order.
 
     The arguments are those of `read_transactions`.
+
+    Examples:
+        >>> from io import StringIO
+        >>> log = StringIO("user,time,page\nann,2,cart\nann,1,home\nbob,1,home\n")
+        >>> list(cm.read_sequences(log, id="user", time="time", symbol="page"))
+        [('home', 'cart'), ('home',)]
     """
     return cast(Sequences, read(source, "sequences", Options(format, **options))[0])
 
 
 def read_events(source: Any, format: str | None = None, **options: Unpack[Keywords]) -> EventSequences:
-    """Read records that are lists of sets of items. Rows of a log that share a time are one event.
+    r"""Read records that are lists of sets of items. Rows of a log that share a time are one event.
 
     The arguments are those of `read_transactions`.
+
+    Examples:
+        >>> from io import StringIO
+        >>> list(cm.read_events(StringIO("1 2 -1 3 -1 -2\n"), "spmf"))
+        [(('1', '2'), ('3',))]
     """
     return cast(EventSequences, read(source, "events", Options(format, **options))[0])

@@ -20,7 +20,16 @@ _OBJECTS_AT_ONCE = 4096
 
 
 class Patterns(Tabular[Pattern]):
-    """The solutions of a task. A `Pattern` object is made only when one is asked for."""
+    """The solutions of a task. A `Pattern` object is made only when one is asked for.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MinSupport(2))
+        >>> patterns = cm.mine(task).sorted()
+        >>> len(patterns), patterns.complete, patterns[0]
+        (3, True, Pattern(('b',), support=3))
+        >>> patterns.measure("area").tolist()
+        [3, 2, 4]
+    """
 
     _noun = "pattern"
 

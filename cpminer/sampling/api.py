@@ -24,7 +24,14 @@ from cpminer.solving.solutions import gather
 
 
 class Samples(Patterns):
-    """Independent draws, with repeats, in the order drawn."""
+    """Independent draws, with repeats, in the order drawn.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MinSupport(2))
+        >>> samples = cm.sample(task, 10, weight="support", method="exact", seed=1)
+        >>> len(samples), samples.seed, samples.total_weight
+        (10, 1, 7.0)
+    """
 
     def __init__(self, block: Block, sampler: Sampler, run: Run) -> None:
         matcher = sampler.statement.problem.matcher
@@ -43,7 +50,14 @@ class Samples(Patterns):
 
 @dataclass(frozen=True)
 class Estimate(Stored):
-    """The count or total weight is between `low` and `high`, with at least probability `confidence`."""
+    """The count or total weight is between `low` and `high`, with at least probability `confidence`.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MinSupport(2))
+        >>> found = cm.estimate(task, seed=1)
+        >>> found.low <= cm.count(task) <= found.high
+        True
+    """
 
     value: float
     low: float
@@ -78,6 +92,12 @@ def sample(
 
     `method` is "exact", "hashing", "direct" or "auto". Hashing takes a tolerance `kappa`. For a function, it and
     the direct method need `tilt`: a bound on its largest value over its smallest. Other options are as in `mine`.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MinSupport(2))
+        >>> samples = cm.sample(task, 100, weight="support", seed=1)
+        >>> len(samples), sorted({"".join(p) for p in samples})
+        (100, ['a', 'ab', 'b'])
     """
     with Run(task, backend, timeout, jobs, progress, executor).interruptible() as run:
         sampler = Sampler(run, n, weight, method, kappa, seed, tilt, label)
@@ -101,7 +121,13 @@ def stream_samples(
     progress: ProgressOption = False,
     executor: Any = None,
 ) -> Stream:
-    """The same samples as `sample` gives, as they come."""
+    """The same samples as `sample` gives, as they come.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MinSupport(2))
+        >>> list(cm.stream_samples(task, 5, seed=1)) == list(cm.sample(task, 5, seed=1))
+        True
+    """
     run = Run(task, backend, timeout, jobs, progress, executor)
 
     def patterns() -> Generator[Pattern, None, None]:
@@ -132,6 +158,11 @@ def estimate(
     """The number or total weight of the solutions, within a factor 1 + epsilon with probability 1 - delta.
 
     `method` is "hashing", "direct" or "auto".
+
+    Examples:
+        >>> found = cm.estimate(cm.Task(cm.Transactions([range(10)])), seed=1)
+        >>> found.low <= 1023 <= found.high
+        True
     """
     check_method(method, ("auto", "hashing", "direct"))
     if exact(epsilon, "epsilon") <= 0 or not 0 < exact(delta, "delta") < 1:

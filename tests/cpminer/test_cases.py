@@ -7,6 +7,7 @@ import pytest
 import cpminer as cm
 from tests.support.contract import as_dict
 
+pytestmark = pytest.mark.quick
 every_backend = pytest.mark.parametrize("backend", ["native", "sat", "asp"])
 T, S = cm.Transactions, cm.Sequences
 

@@ -7,6 +7,7 @@ import pytest
 
 from tests.stored.interface import flags, names
 
+pytestmark = pytest.mark.quick
 RELEASED = json.loads((Path(__file__).parent / "version-1/interface.json").read_text())
 BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD", "VAR_POSITIONAL")
 

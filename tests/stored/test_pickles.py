@@ -18,7 +18,10 @@ from tests.stored.examples import as_json, examples
 FOLDERS = sorted(Path(__file__).parent.glob("version-*"))
 NAMES = list(json.loads((FOLDERS[0] / "observed.json").read_text()))
 
-pytestmark = pytest.mark.filterwarnings("ignore::cpminer.MiningWarning", "ignore:Trying to unpickle estimator")
+pytestmark = [
+    pytest.mark.quick,
+    pytest.mark.filterwarnings("ignore::cpminer.MiningWarning", "ignore:Trying to unpickle estimator"),
+]
 today = cache(examples)
 
 

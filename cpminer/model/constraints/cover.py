@@ -25,7 +25,13 @@ class _Support(Constraint):
 
 
 class MinSupport(_Support):
-    """At least this many records hold the pattern: a count, a share in (0, 1], or a text such as "5%"."""
+    """At least this many records hold the pattern: a count, a share in (0, 1], or a text such as "5%".
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MinSupport("50%"))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['b', 'a', 'ab']
+    """
 
     def _add_to(self, draft: Draft) -> None:
         records = len(draft.data)
@@ -39,7 +45,13 @@ class MinSupport(_Support):
 
 
 class MaxSupport(_Support):
-    """At most this many records hold the pattern: a count, a share in (0, 1], or a text such as "5%"."""
+    """At most this many records hold the pattern: a count, a share in (0, 1], or a text such as "5%".
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MaxSupport(1))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['c', 'ac', 'bc', 'abc']
+    """
 
     kinds = ("itemsets", "sequences", "events", "sets")
 
@@ -52,7 +64,14 @@ class MaxSupport(_Support):
 
 @dataclass(frozen=True)
 class MinRatio(Constraint):
-    """The covered records with `label` are at least `ratio` times as many as the other covered records."""
+    """The covered records with `label` are at least `ratio` times as many as the other covered records.
+
+    Examples:
+        >>> data = cm.Transactions(["ab", "ab", "bc", "c"], labels=["yes", "yes", "no", "no"])
+        >>> task = cm.Task(data, cm.MinRatio(3, "yes"))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['a', 'ab']
+    """
 
     kinds = ("itemsets", "sequences", "events", "sets")
     ratio: float
@@ -70,7 +89,14 @@ class MinRatio(Constraint):
 
 @dataclass(frozen=True)
 class MinScore(Constraint):
-    """A measure is at least `score`. `label` names the class that is set against the rest."""
+    """A measure is at least `score`. `label` names the class that is set against the rest.
+
+    Examples:
+        >>> data = cm.Transactions(["ab", "ab", "bc", "c"], labels=["yes", "yes", "no", "no"])
+        >>> task = cm.Task(data, cm.MinScore("chi2", 4))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['a', 'c', 'ab']
+    """
 
     kinds = ("itemsets", "sequences", "events", "sets")
     measure: str

@@ -13,7 +13,13 @@ from cpminer.model.constraints.base import Constraint, Draft, check_callable
 
 @dataclass(frozen=True)
 class AspRules(Constraint):
-    """Extra ASP rules over the documented predicates: a text, or the `Path` of a file. Needs `asp`."""
+    """Extra ASP rules over the documented predicates: a text, or the `Path` of a file. Needs `asp`.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.AspRules(':- has("a"), has("b").'))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['b', 'a', 'c', 'ac', 'bc']
+    """
 
     rules: str | os.PathLike[str]
 
@@ -38,7 +44,14 @@ class AspRules(Constraint):
 
 @dataclass(frozen=True)
 class Clauses(Constraint):
-    """Extra clauses: a function that takes the pattern variables and returns lists of literals. Needs `sat`."""
+    """Extra clauses: a function that takes the pattern variables and returns lists of literals. Needs `sat`.
+
+    Examples:
+        >>> not_both = cm.Clauses(lambda variables: [[-variables.has("a"), -variables.has("b")]])
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), not_both)
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['b', 'a', 'c', 'ac', 'bc']
+    """
 
     function: Callable[[Any], Iterable[Iterable[int]]]
 
@@ -51,7 +64,16 @@ class Clauses(Constraint):
 
 @dataclass(frozen=True)
 class Propagator(Constraint):
-    """A Python function that is called at each node of the search, and may prune it. Needs `native`."""
+    """A Python function that is called at each node of the search, and may prune it. Needs `native`.
+
+    Examples:
+        >>> def never_twice(node):
+        ...     for symbol in node.symbols:
+        ...         node.remove(symbol)
+        >>> task = cm.Task(cm.Sequences(["abab"]), cm.Propagator(never_twice))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['a', 'b', 'ab', 'ba']
+    """
 
     function: Callable[[Any], object]
 

@@ -24,14 +24,26 @@ class _Gap(Constraint):
 
 
 class MinGap(_Gap):
-    """At least `gap` positions are skipped between neighbouring matches."""
+    """At least `gap` positions are skipped between neighbouring matches.
+
+    Examples:
+        >>> task = cm.Task(cm.Sequences(["abc"]), cm.MinSize(2), cm.MinGap(1))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['ac']
+    """
 
     def _add_to(self, draft: Draft) -> None:
         draft.embedding &= Embedding(min_gap=min(int(self.gap), int(draft.data.record_events[-1])))
 
 
 class MaxGap(_Gap):
-    """At most `gap` positions are skipped between neighbouring matches; 0 means contiguous."""
+    """At most `gap` positions are skipped between neighbouring matches; 0 means contiguous.
+
+    Examples:
+        >>> task = cm.Task(cm.Sequences(["abc"]), cm.MinSize(2), cm.MaxGap(0))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['ab', 'bc', 'abc']
+    """
 
     def _add_to(self, draft: Draft) -> None:
         draft.embedding &= Embedding(max_gap=min(int(self.gap), int(draft.data.record_events[-1])))
@@ -39,7 +51,13 @@ class MaxGap(_Gap):
 
 @dataclass(frozen=True)
 class MaxSpan(Constraint):
-    """The first and the last match lie within `span` positions, both included."""
+    """The first and the last match lie within `span` positions, both included.
+
+    Examples:
+        >>> task = cm.Task(cm.Sequences(["abc"]), cm.MinSize(2), cm.MaxSpan(2))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['ab', 'bc']
+    """
 
     kinds = ("sequences", "events")
     span: int
@@ -73,21 +91,42 @@ class _Timed(Constraint):
 
 
 class MinDelay(_Timed):
-    """At least this much time passes between neighbouring matches: a number, a timedelta or "30min"."""
+    """At least this much time passes between neighbouring matches: a number, a timedelta or "30min".
+
+    Examples:
+        >>> data = cm.Sequences(["abc"], times=[[0, 1, 10]])
+        >>> task = cm.Task(data, cm.MinSize(2), cm.MinDelay(5))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['ac', 'bc']
+    """
 
     def _add_to(self, draft: Draft) -> None:
         draft.embedding &= Embedding(min_delay=self._ticks(draft, is_maximum=False))
 
 
 class MaxDelay(_Timed):
-    """At most this much time passes between neighbouring matches: a number, a timedelta or "30min"."""
+    """At most this much time passes between neighbouring matches: a number, a timedelta or "30min".
+
+    Examples:
+        >>> data = cm.Sequences(["abc"], times=[[0, 1, 10]])
+        >>> task = cm.Task(data, cm.MinSize(2), cm.MaxDelay(5))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['ab']
+    """
 
     def _add_to(self, draft: Draft) -> None:
         draft.embedding &= Embedding(max_delay=self._ticks(draft, is_maximum=True))
 
 
 class MaxDuration(_Timed):
-    """At most this much time passes from the first match to the last: a number, a timedelta or "30min"."""
+    """At most this much time passes from the first match to the last: a number, a timedelta or "30min".
+
+    Examples:
+        >>> data = cm.Sequences(["abc"], times=[[0, 1, 10]])
+        >>> task = cm.Task(data, cm.MinSize(2), cm.MaxDuration(9))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['ab', 'bc']
+    """
 
     def _add_to(self, draft: Draft) -> None:
         draft.embedding &= Embedding(max_duration=self._ticks(draft, is_maximum=True))
@@ -95,7 +134,14 @@ class MaxDuration(_Timed):
 
 @dataclass(frozen=True)
 class WhereEmbedding(Constraint):
-    """A Python function of the embedding, which has `id`, `record` and `positions`, returns true."""
+    """A Python function of the embedding, which has `id`, `record` and `positions`, returns true.
+
+    Examples:
+        >>> at_start = cm.WhereEmbedding(lambda match: match.positions[0] == 0)
+        >>> task = cm.Task(cm.Sequences(["abc"]), at_start)
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['a', 'ab', 'ac', 'abc']
+    """
 
     kinds = ("sequences", "events")
     predicate: Callable[[Match], bool]

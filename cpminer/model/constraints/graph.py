@@ -17,6 +17,11 @@ class Connected(Constraint):
     """The items induce a connected subgraph.
 
     `graph` is undirected: pairs of items, a mapping from an item to its neighbours, or a NetworkX graph.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MinSize(2), cm.Connected([("a", "b"), ("b", "c")]))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['ab', 'bc', 'abc']
     """
 
     kinds = ("itemsets",)
@@ -49,7 +54,13 @@ class Connected(Constraint):
 
 
 class ConnectedClosed(Connected):
-    """The itemset is a whole component of the subgraph induced by the items that all its records share."""
+    """The itemset is a whole component of the subgraph induced by the items that all its records share.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.ConnectedClosed([("a", "c")]))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['b', 'a', 'ac']
+    """
 
     def _add_to(self, draft: Draft) -> None:
         neighbours = self._neighbours(draft.data)

@@ -27,6 +27,12 @@ class ReifiedMatrix(Constraint):
     `negated` counts "lacks" for "has". `weights` turn the count into a sum: one number per record when
     counting records, a mapping from items when counting items. `matrix` replaces the data in "has": a
     Boolean array with a row for each record and a column for each symbol of `data.vocabulary`.
+
+    Examples:
+        >>> worth_25 = cm.ReifiedMatrix("item", "->", ">=", 25, weights=[5, 5, 20])
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), worth_25)
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['b']
     """
 
     kinds = ("itemsets",)

@@ -101,7 +101,13 @@ class _Not(_Combination):
 
 @dataclass(frozen=True)
 class MinSize(PatternConstraint):
-    """The pattern has at least `size` symbols."""
+    """The pattern has at least `size` symbols.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MinSize(2))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['ab', 'ac', 'bc', 'abc']
+    """
 
     size: int
 
@@ -114,7 +120,13 @@ class MinSize(PatternConstraint):
 
 @dataclass(frozen=True)
 class MaxSize(PatternConstraint):
-    """The pattern has at most `size` symbols."""
+    """The pattern has at most `size` symbols.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MaxSize(1))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['b', 'a', 'c']
+    """
 
     size: int
 
@@ -127,7 +139,13 @@ class MaxSize(PatternConstraint):
 
 @dataclass(frozen=True)
 class Contains(PatternConstraint):
-    """The symbol occurs in the pattern from `at_least` to `at_most` times."""
+    """The symbol occurs in the pattern from `at_least` to `at_most` times.
+
+    Examples:
+        >>> task = cm.Task(cm.Sequences(["aba"]), cm.Contains("a", at_least=2))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['aa', 'aba']
+    """
 
     symbol: Hashable
     at_least: int = 1
@@ -151,7 +169,13 @@ class Contains(PatternConstraint):
 
 @dataclass(frozen=True)
 class Excludes(PatternConstraint):
-    """The symbol does not occur in the pattern."""
+    """The symbol does not occur in the pattern.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.Excludes("b"))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['a', 'c', 'ac']
+    """
 
     symbol: Hashable
 
@@ -190,20 +214,38 @@ class _Cost(PatternConstraint):
 
 
 class MinCost(_Cost):
-    """The costs of the pattern's symbols add up to at least `total`. A symbol without a cost is free."""
+    """The costs of the pattern's symbols add up to at least `total`. A symbol without a cost is free.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MinCost({"a": 1, "b": 2, "c": 4}, 6))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['bc', 'abc']
+    """
 
     sign = 1
 
 
 class MaxCost(_Cost):
-    """The costs of the pattern's symbols add up to at most `total`. A symbol without a cost is free."""
+    """The costs of the pattern's symbols add up to at most `total`. A symbol without a cost is free.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MaxCost({"a": 1, "b": 2, "c": 4}, 3))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['b', 'a', 'ab']
+    """
 
     sign = -1
 
 
 @dataclass(frozen=True)
 class Regex(PatternConstraint):
-    """The whole sequence matches the regular expression."""
+    """The whole sequence matches the regular expression.
+
+    Examples:
+        >>> task = cm.Task(cm.Sequences(["abcb"]), cm.Regex("a .* b"))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['ab', 'abb', 'acb', 'abcb']
+    """
 
     kinds = ("sequences",)
     expression: str
@@ -219,7 +261,13 @@ class Regex(PatternConstraint):
 
 @dataclass(frozen=True)
 class Where(PatternConstraint):
-    """A Python function of the `Pattern` returns true."""
+    """A Python function of the `Pattern` returns true.
+
+    Examples:
+        >>> task = cm.Task(cm.Sequences(["aba"]), cm.MinSize(2), cm.Where(lambda p: p[0] == p[-1]))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['aa', 'aba']
+    """
 
     kinds = ("itemsets", "sequences", "events", "sets")
     predicate: Callable[[Pattern], object]

@@ -9,7 +9,13 @@ from cpminer.model.constraints.cover import MinSupport
 
 @dataclass(frozen=True)
 class NoOverlap(Constraint):
-    """No two members share an item, and no two cover the same record. Either half can be switched off."""
+    """No two members share an item, and no two cover the same record. Either half can be switched off.
+
+    Examples:
+        >>> tiles = cm.Task(cm.Transactions(["a", "ab", "c"]), cm.MaxSize(1))
+        >>> sorted(found.symbols for found in cm.mine(cm.PatternSets(tiles, 2, cm.NoOverlap())))
+        [(('a',), ('c',)), (('b',), ('c',))]
+    """
 
     kinds = ("sets",)
     items: bool = True
@@ -25,6 +31,12 @@ class NoOverlap(Constraint):
 
 
 class MinCovered(MinSupport):
-    """The members together cover at least this many records: a count, a share, or a text such as "90%"."""
+    """The members together cover at least this many records: a count, a share, or a text such as "90%".
+
+    Examples:
+        >>> tiles = cm.Task(cm.Transactions(["a", "ab", "c"]), cm.MaxSize(1))
+        >>> [found.symbols for found in cm.mine(cm.PatternSets(tiles, 2, cm.MinCovered("100%")))]
+        [(('a',), ('c',))]
+    """
 
     kinds = ("sets",)

@@ -25,26 +25,50 @@ class _Condensed(Constraint):
 
 
 class Closed(_Condensed):
-    """No proper super-pattern has the same cover."""
+    """No proper super-pattern has the same cover.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.Closed())
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['b', 'ab', 'abc']
+    """
 
     relation = "closed"
 
 
 class Maximal(_Condensed):
-    """No proper super-pattern meets the minimum support."""
+    """No proper super-pattern meets the minimum support.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.MinSupport(2), cm.Maximal())
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['ab']
+    """
 
     relation = "maximal"
 
 
 class Free(_Condensed):
-    """No proper sub-pattern, the empty one included, has the same cover."""
+    """No proper sub-pattern, the empty one included, has the same cover.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.Free())
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['a', 'c']
+    """
 
     relation = "free"
 
 
 @dataclass(frozen=True)
 class DeltaClosed(Constraint):
-    """No outside item occurs in at least 1 - `delta` of the itemset's cover."""
+    """No outside item occurs in at least 1 - `delta` of the itemset's cover.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.DeltaClosed(0.4))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['ab', 'abc']
+    """
 
     kinds = ("itemsets",)
     delta: float
@@ -59,7 +83,13 @@ class DeltaClosed(Constraint):
 
 @dataclass(frozen=True, init=False)
 class Skyline(Constraint):
-    """No other solution is as good on every measure and better on one. More is better."""
+    """No other solution is as good on every measure and better on one. More is better.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.Skyline("support", "area"))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['b', 'ab']
+    """
 
     kinds = ("itemsets", "sequences", "events", "sets")
     measures: tuple[str, ...]
@@ -81,7 +111,13 @@ class Skyline(Constraint):
 
 @dataclass(frozen=True)
 class TopK(Constraint):
-    """The pattern is among the `k` best. Ties go to the shorter pattern, then by symbol order."""
+    """The pattern is among the `k` best. Ties go to the shorter pattern, then by symbol order.
+
+    Examples:
+        >>> task = cm.Task(cm.Transactions(["abc", "ab", "b"]), cm.TopK(2, by="area"))
+        >>> ["".join(p) for p in cm.mine(task).sorted()]
+        ['b', 'ab']
+    """
 
     kinds = ("itemsets", "sequences", "events", "sets")
     k: int

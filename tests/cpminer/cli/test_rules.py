@@ -4,6 +4,8 @@ import pytest
 
 from cpminer.cli.main import run
 
+pytestmark = pytest.mark.quick
+
 
 @pytest.fixture
 def rules(tmp_path, capsys, monkeypatch):

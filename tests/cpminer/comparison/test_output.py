@@ -11,6 +11,7 @@ import cpminer as cm
 from cpminer import plot
 from cpminer.comparison.rows import new_row
 
+pytestmark = pytest.mark.quick
 COMMON = {"digest": "0", "error": None, "mode": "mine", "timeout": 9.0, "machine": "M", "versions": "V"}
 
 

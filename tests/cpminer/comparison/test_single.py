@@ -7,6 +7,7 @@ from cpminer.model.block import Block
 from cpminer.solving.run import Run
 from tests.support.plain_backend import PlainSearch
 
+pytestmark = pytest.mark.quick
 TASK = cm.Task(cm.Transactions(["ab", "ab", "b"]))
 
 

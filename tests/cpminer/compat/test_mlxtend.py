@@ -8,7 +8,7 @@ from mlxtend import frequent_patterns as theirs
 import cpminer as cm
 from cpminer.compat import mlxtend as ours
 
-pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::RuntimeWarning")
+pytestmark = [pytest.mark.quick, pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::RuntimeWarning")]
 
 # Thresholds that no ratio of these small counts meets exactly: there mlxtend is at the mercy of rounding.
 THRESHOLDS = {

@@ -17,6 +17,8 @@ from cpminer.compat.sklearn import PatternFeatures
 from tests.support.brute import brute_force, solutions
 from tests.support.cases import random_data
 
+pytestmark = pytest.mark.quick
+
 
 @pytest.mark.parametrize(
     ("kind", "rules"),

@@ -12,6 +12,7 @@ from tests.support.brute import World
 from tests.support.cases import random_case
 from tests.support.contract import as_dict
 
+pytestmark = pytest.mark.quick
 BASKETS = cm.Transactions([["bread", "milk"], ["bread"]], "+-")
 
 

@@ -7,6 +7,8 @@ import pytest
 import cpminer as cm
 from tests.support.contract import as_dict
 
+pytestmark = pytest.mark.quick
+
 
 def test_records_read_back():
     assert list(cm.Transactions([[3, 1, 1], [], {2}])) == [(1, 3), (), (2,)]

@@ -7,6 +7,8 @@ import pytest
 import cpminer as cm
 from cpminer.model.block import Block
 
+pytestmark = pytest.mark.quick
+
 
 @pytest.mark.parametrize("seed", range(25))
 def test_embeddings_are_the_leftmost(seed):

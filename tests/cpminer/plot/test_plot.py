@@ -10,6 +10,7 @@ import cpminer as cm
 from cpminer import plot
 from tests.support.results import singletons, solved
 
+pytestmark = pytest.mark.quick
 PNG = b"\x89PNG"
 BASKETS = cm.Task(cm.Transactions(["abx", "cd", "ab", "cdx", "ab"], labels="+-+-+"))
 

@@ -9,7 +9,7 @@ import pytest
 
 import cpminer as cm
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = [pytest.mark.quick, pytest.mark.filterwarnings("error")]
 LOG = "user,time,page,end\nb,10,y z,won\n007,1,NA,lost\nb,9,x,won\n"
 COLUMNS = {"id": "user", "time": "time", "symbol": "page", "label_column": "end"}
 

@@ -4,7 +4,7 @@ import pytest
 
 import cpminer as cm
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = [pytest.mark.quick, pytest.mark.filterwarnings("error")]
 CP4IM = "@relation r\n\n@0:\tsize = big\n@1:\tred\n@2:\tnever\n@class:\t1='a'\t 0={'b'}\n@data\n\n0 1 1\n1 0\n"
 CSPADE = "2 15 2 A B\n1 20 1 C\n1 10 2 D C\n"
 

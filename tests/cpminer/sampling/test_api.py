@@ -8,6 +8,8 @@ import cpminer as cm
 from cpminer.sampling.weightgen import Window, estimation_iterations, estimation_pivot
 from cpminer_native.backend import NativeBackend
 
+pytestmark = pytest.mark.quick
+
 
 @pytest.fixture(scope="module")
 def task():

@@ -11,6 +11,7 @@ from cpminer.solving.jobs import Job
 from cpminer.solving.plan import Plan
 from cpminer.solving.run import Run
 
+pytestmark = pytest.mark.quick
 TASK = cm.Task(cm.Transactions(["a"]))
 
 

@@ -9,6 +9,8 @@ from cpminer.writers.text import printable, spell
 from tests.support.cases import random_case
 from tests.support.results import AWKWARD_SYMBOLS, nested_lists, singletons, solved
 
+pytestmark = pytest.mark.quick
+
 
 @pytest.mark.parametrize("kind", ["itemsets", "sequences", "events", "sets"])
 def test_frames_hold_the_patterns_and_their_measures(kind):

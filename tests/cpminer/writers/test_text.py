@@ -8,6 +8,8 @@ import cpminer as cm
 from cpminer.writers.text import printable, shorten, spell, spell_symbol
 from tests.support.results import AWKWARD_SYMBOLS, solved
 
+pytestmark = pytest.mark.quick
+
 
 def test_printable_escapes_controls_and_keeps_writing():
     assert printable("a\x1b[2J\n\u202eb") == r"a\x1b[2J\n\u202eb"
