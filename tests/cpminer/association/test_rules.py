@@ -14,8 +14,6 @@ from tests.support.brute import World
 from tests.support.cases import random_case
 from tests.support.results import solved
 
-pytestmark = pytest.mark.quick
-
 
 def baskets(records, *constraints):
     return solved(cm.Task(cm.Transactions(records), *constraints))
