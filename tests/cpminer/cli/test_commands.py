@@ -214,7 +214,9 @@ def test_backends_tells_encoded_from_filtered(capsys):
     assert run(["backends"]) == 0
     lines = [line.split() for line in capsys.readouterr().out.splitlines()]
     assert {cell for line in lines if line[:1] == ["Where"] for cell in line[1:]} == {"filter"}
-    assert {cell for line in lines if line[:1] == ["MinSupport"] for cell in line[1:]} == {"encoded"}
+    headers = [line[1:] for line in lines if line[:1] in (["itemsets"], ["sequences"], ["events"])]
+    expected = [["learnt" if name == "sat:lazy" else "encoded" for name in header] for header in headers]
+    assert [line[1:] for line in lines if line[:1] == ["MinSupport"]] == expected != []
 
 
 def test_help_loads_no_heavy_library():
