@@ -13,7 +13,7 @@ from cpminer.model.conditions import (
 )
 from cpminer.model.problem import Problem
 
-MOST_CLASSES = 32
+_MOST_CLASSES = 32
 """Each class costs as much as one more item at every node, so more than these are not counted."""
 
 
@@ -22,12 +22,18 @@ def encodes(problem: Problem, variant: str, condition: Condition) -> bool:
     if isinstance(condition, Formula):
         return all(isinstance(leaf, SymbolSum) for leaf in condition.leaves())
     if isinstance(condition, ClassRatio):
-        return len(problem.data.class_names) <= MOST_CLASSES
+        return len(problem.data.class_names) <= _MOST_CLASSES
     return isinstance(condition, SupportAtMost | Closure | Maximality | Freeness)
+
+
+def counted_classes(problem: Problem) -> int:
+    """The number of classes whose supports the search keeps: all of them, or none."""
+    classes = len(problem.data.class_names) if problem.counts_classes or problem.all(ClassRatio) else 0
+    return classes if classes <= _MOST_CLASSES else 0
 
 
 def prepare(problem: Problem, variant: str) -> Search:
     """A search that lists by Eclat, and solves cells by EclatXOR."""
     from cpminer_native.itemsets.search import ItemsetSearch
 
-    return ItemsetSearch(problem)
+    return ItemsetSearch(problem, counted_classes(problem))

@@ -19,7 +19,6 @@ from cpminer.model.conditions import (
 from cpminer.model.problem import Problem
 from cpminer_native.compiler import registers
 from cpminer_native.itemsets.classes import RATIO
-from cpminer_native.itemsets.engine import MOST_CLASSES
 from cpminer_native.itemsets.sums import Sums, new_sums
 
 # What becomes of a perfect extension: an item that is in the whole cover of a node.
@@ -38,7 +37,7 @@ class Rules(NamedTuple):
     ratios: Array
 
 
-def rules_of(problem: Problem) -> Rules:
+def rules_of(problem: Problem, classes: int) -> Rules:
     """The rules for listing or counting. A maximal itemset is closed, so `maximal` implies `closed`."""
     data = problem.data
     min_size, max_size, formulas = _split_formulas(problem)
@@ -47,13 +46,12 @@ def rules_of(problem: Problem) -> Rules:
     maximal = bool(problem.all(Maximality))
     closed = maximal or bool(problem.all(Closure))
     ratios = [(ratio.label, ratio.ratio.numerator, ratio.ratio.denominator) for ratio in problem.all(ClassRatio)]
-    classes = len(data.class_names) if problem.counts_classes or ratios else 0
     limits = registers(
         min_support=problem.min_support,
         max_support=min([len(data), *(most.count for most in problem.all(SupportAtMost))]),
         min_size=min_size,
         max_size=max_size,
-        classes=classes if classes <= MOST_CLASSES else 0,
+        classes=classes,
         closed=closed,
         share_numerator=share.numerator,
         share_denominator=share.denominator,

@@ -29,9 +29,9 @@ _MOST_COLUMNS = 1 << 21
 class ItemsetSearch(Search):
     """Eclat for parts and EclatXOR for cells, over one root that all threads share."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, classes: int) -> None:
         super().__init__(problem)
-        self._rules = rules_of(problem)
+        self._rules = rules_of(problem, classes)
         self._root = root_of(problem, self._rules)
         self._longest = int(np.diff(problem.data.offsets).max(initial=0))
         self._idle: list[Walker] = []

@@ -176,7 +176,7 @@ def test_a_part_means_the_same_in_every_form_and_under_any_floor(shape, mix):
 def widths_of_inner_nodes(shape):
     """The words in a bit vector, or 0 for lists, at the root and at each node below it that has a choice."""
     problem = plan_of(task_of(shape, "closed"), "native:eclat").encoded
-    rules = rules_of(problem)
+    rules = rules_of(problem, classes=0)
     walker = Walker(root_of(problem, rules), rules, longest=20)
     walker.set_floor(Floor())
     widths = set()
