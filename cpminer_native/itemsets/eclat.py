@@ -22,7 +22,7 @@ from cpminer_native.itemsets import (
 from cpminer_native.itemsets.eclat_xor import Batch
 from cpminer_native.itemsets.families import Sorter
 from cpminer_native.itemsets.merging import Merger
-from cpminer_native.itemsets.rules import Rules
+from cpminer_native.itemsets.settings import Settings
 from cpminer_native.itemsets.tree import Lists, Root, Tree, at, has_room
 from cpminer_native.state.output import Output, is_full
 
@@ -36,7 +36,7 @@ _NO_OTHER: Any = np.False_
 @entry
 def advance(
     tree: Tree,
-    rules: Rules,
+    settings: Settings,
     root: Root,
     merger: Merger,
     sorter: Sorter,
@@ -48,7 +48,7 @@ def advance(
 
     With a batch of cells this is EclatXOR. Without one, that code is not even compiled.
     """
-    cursor, limits = tree.cursor, rules.limits
+    cursor, limits = tree.cursor, settings.limits
     while cursor.work < budget and not is_full(output):
         depth = cursor.depth
         frame, child = tree.frames[at(depth)], tree.frames[at(depth + 1)]
@@ -63,7 +63,7 @@ def advance(
             break
         branch = frame.next
         frame.next += 1
-        cursor.work += _BRANCH_WORK + len(rules.sums.tests) * (frame.length + 1)
+        cursor.work += _BRANCH_WORK + len(settings.sums.tests) * (frame.length + 1)
         tree.frames[at(depth + 1)] = frame  # the child starts as a copy
 
         chosen = limits.classes + branch - frame.spare
@@ -74,9 +74,9 @@ def advance(
                 continue
         if branch < frame.spare:
             _take_optional(tree, child, branch)
-        elif not _take_candidate(tree, rules, root, source, frame, chosen, child):
+        elif not _take_candidate(tree, settings, root, source, frame, chosen, child):
             continue
-        if not _may_hold_solutions(tree, rules, child):
+        if not _may_hold_solutions(tree, settings, child):
             continue
         cursor.depth += 1
         cursor.nodes += 1
@@ -89,7 +89,7 @@ def advance(
             if limits.maximal and child.width:
                 child.next = maximality.futile_branches(tree.words, child, limits.classes, cursor.need)
 
-        accepted = _is_accepted(tree, rules, child)
+        accepted = _is_accepted(tree, settings, child)
         if batch is not None:
             _visit_cells(tree, limits, child, accepted, batch, sorter, output)
         elif accepted:
@@ -107,9 +107,11 @@ def _take_optional(tree: Tree, child: Any, branch: int) -> None:
 
 
 @inline
-def _take_candidate(tree: Tree, rules: Rules, root: Root, source: Lists, frame: Any, chosen: int, child: Any) -> bool:
+def _take_candidate(
+    tree: Tree, settings: Settings, root: Root, source: Lists, frame: Any, chosen: int, child: Any
+) -> bool:
     """Make a copy of the parent the node with the `chosen` entry, still without covers; or return False."""
-    cursor, limits, taken = tree.cursor, rules.limits, tree.entries[at(frame.first + chosen)]
+    cursor, limits, taken = tree.cursor, settings.limits, tree.entries[at(frame.first + chosen)]
     if taken.support < cursor.need:  # the floor has risen, and the later candidates are no more frequent
         frame.next = frame.end
         return False
@@ -119,9 +121,9 @@ def _take_candidate(tree: Tree, rules: Rules, root: Root, source: Lists, frame: 
     child.length += 1
     child.support, child.first = taken.support, frame.first + frame.entries
     items = tree.required[: child.length]
-    if len(rules.sums.tests) and not sums.may_hold(rules.sums, items, tree.entries[:0], _ANY_ITEM):
+    if len(settings.sums.tests) and not sums.may_hold(settings.sums, items, tree.entries[:0], _ANY_ITEM):
         return False
-    if limits.free and not freeness.is_free(root, items, child.support, tree.slots, cursor):
+    if limits.free and not freeness.is_free(root, items, child.support, tree.targets, cursor):
         return False
 
     # At the greatest size only the classes matter, unless there are rivals: then every other entry does.
@@ -134,26 +136,26 @@ def _take_candidate(tree: Tree, rules: Rules, root: Root, source: Lists, frame: 
     else:
         touched, work = lists.tally(source, taken, tree.tallies, tree.touched)
         cursor.work += 2 * work
-    if not frequency.select(tree, rules, frame, child, touched, stop):
+    if not frequency.select(tree, settings, frame, child, touched, stop):
         return False
     return not limits.free or child.length == frame.length + 1  # what closedness has added is not free
 
 
 @inline
-def _may_hold_solutions(tree: Tree, rules: Rules, frame: Any) -> bool:
+def _may_hold_solutions(tree: Tree, settings: Settings, frame: Any) -> bool:
     """Whether the bounds on sizes, areas, classes and sums leave hope for the node or for one below it."""
-    limits, first = rules.limits, frame.first + rules.limits.classes
+    limits, first = settings.limits, frame.first + settings.limits.classes
     if frame.length > limits.max_size or frame.length + frame.spare + frame.candidates < tree.cursor.min_size:
         return False
     if tree.cursor.area and _largest_area(tree.entries[first : first + frame.candidates], frame) < tree.cursor.area:
         return False
     if limits.classes and not (
         classes.reach_floor(tree.cursor, tree.entries, frame)
-        and classes.reach_ratios(rules.ratios, tree.entries, frame, tree.cursor.need)
+        and classes.reach_ratios(settings.ratios, tree.entries, frame, tree.cursor.need)
     ):
         return False
-    return not len(rules.sums.tests) or sums.may_hold(
-        rules.sums, tree.required[: frame.length], tree.entries[first : first + frame.candidates], _NO_OTHER
+    return not len(settings.sums.tests) or sums.may_hold(
+        settings.sums, tree.required[: frame.length], tree.entries[first : first + frame.candidates], _NO_OTHER
     )
 
 
@@ -168,17 +170,19 @@ def _largest_area(candidates: Array, frame: Any) -> int:
 
 
 @inline
-def _is_accepted(tree: Tree, rules: Rules, frame: Any) -> bool:
+def _is_accepted(tree: Tree, settings: Settings, frame: Any) -> bool:
     """Whether the node's own patterns meet every condition but those on their size."""
-    limits = rules.limits
+    limits = settings.limits
     if limits.weighs_rivals:
         best = closure.best_extension(tree.entries, frame, limits.classes)
         if not closure.is_closed(limits, frame, best) or (limits.maximal and not maximality.is_maximal(limits, best)):
             return False
-    if frame.support > limits.max_support or not classes.reach_ratios(rules.ratios, tree.entries, frame, frame.support):
+    if frame.support > limits.max_support or not classes.reach_ratios(
+        settings.ratios, tree.entries, frame, frame.support
+    ):
         return False
-    return not len(rules.sums.tests) or sums.may_hold(
-        rules.sums, tree.required[: frame.length], tree.entries[:0], _NO_OTHER
+    return not len(settings.sums.tests) or sums.may_hold(
+        settings.sums, tree.required[: frame.length], tree.entries[:0], _NO_OTHER
     )
 
 
@@ -196,7 +200,7 @@ def _project(tree: Tree, limits: Any, source: Lists, frame: Any, chosen: int, ch
         vectors.project(tree.words, frame, chosen, child, tree.entries)
     else:
         taken, entries = tree.entries[frame.first + chosen], tree.entries[child.first : child.first + child.entries]
-        lists.project(source, taken, child, entries, tree.slots, tree.lists, tree.words, limits.closed)
+        lists.project(source, taken, child, entries, tree.targets, tree.lists, tree.words, limits.closed)
 
 
 @inline

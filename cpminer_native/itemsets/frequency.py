@@ -4,31 +4,31 @@ from typing import Any
 
 from cpminer.model.arrays import Array
 from cpminer_native.compiler import inline
-from cpminer_native.itemsets.rules import BRANCHED, OPTIONAL, REQUIRED, Rules
+from cpminer_native.itemsets.settings import BRANCHED, OPTIONAL, REQUIRED, Settings
 from cpminer_native.itemsets.tree import Tree, at, signed
 
 _POSITION = (1 << 32) - 1  # a key is a position less 2**32 times a support, so the most frequent sorts first
 
 
 @inline
-def select(tree: Tree, rules: Rules, frame: Any, child: Any, touched: int, stop: int) -> bool:
+def select(tree: Tree, settings: Settings, frame: Any, child: Any, touched: int, stop: int) -> bool:
     """Write the child's entries and clear the tallies. Returns False if a rival is in the whole cover.
 
     The parent's entries before `stop` can stay candidates. They go by falling support, so a higher floor
     only cuts their list short: a branch has the same number under any floor.
     """
-    entries, keys, classes = tree.entries, tree.keys, rules.limits.classes
+    entries, keys, classes = tree.entries, tree.keys, settings.limits.classes
     source, top = frame.first, child.first + classes
     for label in range(classes):
         _keep(entries, child.first + label, source, label - (signed(tree.tallies[label]) << 32))
         tree.tallies[label] = 0
-    candidates, rivals, best_rival = _sift(tree, rules.limits.closed, touched, stop)
+    candidates, rivals, best_rival = _sift(tree, settings.limits.closed, touched, stop)
     if best_rival == child.support:
         return False
     _sort(keys, candidates)
     for index in range(candidates):
         kept = _keep(entries, top, source, keys[index])
-        fate = rules.when_perfect[at(kept.symbol)] if kept.support == child.support else BRANCHED
+        fate = settings.when_perfect[at(kept.symbol)] if kept.support == child.support else BRANCHED
         if fate == BRANCHED:
             top += 1
         elif fate == OPTIONAL:

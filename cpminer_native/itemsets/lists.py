@@ -45,7 +45,7 @@ def tally(source: Lists, chosen: Any, tallies: Array, touched: Array) -> tuple[i
 
 @kernel
 def project(
-    source: Lists, chosen: Any, child: Any, entries: Array, slots: Array, lists: Lists, words: Array, whole: int
+    source: Lists, chosen: Any, child: Any, entries: Array, targets: Array, lists: Lists, words: Array, whole: int
 ) -> None:
     """Give the child's `entries` their covers within the rows of the `chosen` one, in the form that suits.
 
@@ -54,29 +54,31 @@ def project(
     tokens = signed(0)
     for position in range(len(entries)):
         held = entries[position]
-        slots[held.origin] = position + 1
+        targets[held.origin] = position + 1
         held.start = held.stop = child.lists_top + tokens
         tokens += held.support
     if _suits_vectors(chosen.stop - chosen.start, len(entries), tokens):
-        _write_vectors(source, chosen, child, slots, words)
+        _write_vectors(source, chosen, child, targets, words)
     else:
-        _write_lists(source, chosen, child.lists_top, entries, slots, lists, whole)
+        _write_lists(source, chosen, child.lists_top, entries, targets, lists, whole)
         child.lists_top += tokens
         if not whole:
             _sort_rows(entries, lists)
     for position in range(len(entries)):
-        slots[entries[position].origin] = 0
+        targets[entries[position].origin] = 0
 
 
 @inline
-def _write_lists(source: Lists, chosen: Any, top: int, entries: Array, slots: Array, lists: Lists, whole: int) -> None:
+def _write_lists(
+    source: Lists, chosen: Any, top: int, entries: Array, targets: Array, lists: Lists, whole: int
+) -> None:
     """Copy the rows and list them. If they are not to stay `whole`, leave them as `_sort_rows` takes them."""
     for index in range(chosen.start, chosen.stop):
         span, start = source.spans[at(index)], top
         for token in range(span.start, span.stop):
-            slot = slots[source.tokens[token]]
-            lists.tokens[at(top)] = max(slot, 1) - 1
-            top += slot != 0
+            target = targets[source.tokens[token]]
+            lists.tokens[at(top)] = max(target, 1) - 1
+            top += target != 0
         if top - start < 2:  # it adds to no pair of entries
             top = start
         for token in range(start, top):
@@ -103,8 +105,8 @@ def _sort_rows(entries: Array, lists: Lists) -> None:
 
 
 @inline
-def _write_vectors(source: Lists, chosen: Any, child: Any, slots: Array, words: Array) -> None:
-    """The place of the shifts first takes the tokens that have no slot, which saves a test for each."""
+def _write_vectors(source: Lists, chosen: Any, child: Any, targets: Array, words: Array) -> None:
+    """The place of the shifts first takes the tokens that have no target, which saves a test for each."""
     start, rows = child.words_top, chosen.stop - chosen.start
     width = (rows + 63) >> 6
     child.width, child.shifts, child.vectors = width, start, start + width
@@ -114,6 +116,6 @@ def _write_vectors(source: Lists, chosen: Any, child: Any, slots: Array, words: 
     for row in range(rows):
         span, word, mask = source.spans[at(chosen.start + row)], start + (row >> 6), bit(row)
         for token in range(span.start, span.stop):
-            words[at(word + slots[source.tokens[token]] * width)] |= mask
+            words[at(word + targets[source.tokens[token]] * width)] |= mask
     for word in range(start, start + width):
         words[at(word)] = ZERO

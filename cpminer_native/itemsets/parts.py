@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from cpminer.model.arrays import Array
 
-_PIECES = 4
+_SHARES = 4
 
 
 class Stretch(NamedTuple):
@@ -26,6 +26,6 @@ def split(frames: Array) -> list[Stretch]:
     level, deepest = unfinished[0], unfinished[-1]
     path = tuple(branch - 1 for branch in nexts[:deepest])
     start, left = nexts[level], ends[level] - nexts[level]
-    cuts = sorted({start + left * piece // _PIECES for piece in range(_PIECES + 1)})
+    cuts = sorted({start + left * share // _SHARES for share in range(_SHARES + 1)})
     begun = [Stretch(path, nexts[deepest], level, start)] if deepest > level else []
     return begun + [Stretch(path[:level], low, level, high) for low, high in pairwise(cuts)]

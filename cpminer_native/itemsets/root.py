@@ -11,19 +11,19 @@ from cpminer.model.problem import Problem
 from cpminer_native.compiler import entry
 from cpminer_native.itemsets import lists
 from cpminer_native.itemsets.closure import least_rival
-from cpminer_native.itemsets.rules import Rules
+from cpminer_native.itemsets.settings import Settings
 from cpminer_native.itemsets.tree import ENTRY, FRAME, SPAN, Lists, Root, new_lists
 from cpminer_native.state.bits import words_for
 
 _MOST_TOKENS = 1 << 30  # spans have 32 bits, and the lists of several frames are stacked
 
 
-def root_of(problem: Problem, rules: Rules) -> Root:
+def root_of(problem: Problem, settings: Settings) -> Root:
     """The root takes no perfect extensions, so it stands for the empty pattern alone."""
-    data, classes = problem.data, int(rules.limits.classes)
+    data, classes = problem.data, int(settings.limits.classes)
     if len(data.symbols) + len(data) > _MOST_TOKENS:
         raise BackendError(f"native:eclat takes up to {_MOST_TOKENS:,} records and item occurrences; mine a sample")
-    entries, candidates = _entries(problem, rules)
+    entries, candidates = _entries(problem, settings)
     positions = np.zeros(len(data.vocabulary), np.int64)
     positions[entries["symbol"][classes:]] = np.arange(classes, len(entries))
     frame = np.zeros(1, FRAME)
@@ -39,15 +39,15 @@ def root_of(problem: Problem, rules: Rules) -> Root:
         root = Root(frame, entries, positions, np.empty(0, np.uint64), new_lists(tokens + 1), room, tokens + 1)
     everything = np.zeros(1, ENTRY)
     everything["stop"] = len(data)
-    slots = np.zeros(len(data.vocabulary) + classes, np.uint32)
-    _project(_rows(data, classes), everything, root, slots, rules.limits)
+    targets = np.zeros(len(data.vocabulary) + classes, np.uint32)
+    _project(_rows(data, classes), everything, root, targets, settings.limits)
     frame["lists_top"] = 0  # the root keeps its lists to itself
     return root
 
 
-def _entries(problem: Problem, rules: Rules) -> tuple[Array, int]:
+def _entries(problem: Problem, settings: Settings) -> tuple[Array, int]:
     """The root's entries, and how many are candidates. Items that are excluded still make rivals."""
-    data, limits = problem.data, rules.limits
+    data, limits = problem.data, settings.limits
     supports = data.symbol_supports
     candidates = np.flatnonzero(problem.usable & (limits.max_size > 0))
     candidates = candidates[np.argsort(-supports[candidates], kind="stable")]
@@ -73,5 +73,5 @@ def _rows(data: Dataset, classes: int) -> Lists:
 
 
 @entry
-def _project(rows: Lists, everything: Array, root: Root, slots: Array, limits: Any) -> None:
-    lists.project(rows, everything[0], root.frame[0], root.entries, slots, root.lists, root.words, limits.closed)
+def _project(rows: Lists, everything: Array, root: Root, targets: Array, limits: Any) -> None:
+    lists.project(rows, everything[0], root.frame[0], root.entries, targets, root.lists, root.words, limits.closed)

@@ -13,7 +13,7 @@ from cpminer.model.problem import Problem
 from cpminer_native.itemsets import families
 from cpminer_native.itemsets.eclat_xor import new_batch
 from cpminer_native.itemsets.root import root_of
-from cpminer_native.itemsets.rules import Rules, rules_of, without_families
+from cpminer_native.itemsets.settings import Settings, settings_of, without_families
 from cpminer_native.itemsets.walker import Walker
 
 _FORMS = {Form.PATTERNS: families.PATTERNS, Form.FAMILIES: families.FAMILIES, Form.COUNT: families.COUNT}
@@ -31,13 +31,13 @@ class ItemsetSearch(Search):
 
     def __init__(self, problem: Problem, classes: int) -> None:
         super().__init__(problem)
-        self._rules = rules_of(problem, classes)
-        self._root = root_of(problem, self._rules)
+        self._settings = settings_of(problem, classes)
+        self._root = root_of(problem, self._settings)
         self._longest = int(np.diff(problem.data.offsets).max(initial=0))
         self._idle: list[Walker] = []
 
     def solve(self, part: Part, control: Control) -> Generator[Found, None, None]:
-        with self._walker(self._rules) as walker:
+        with self._walker(self._settings) as walker:
             walker.set_floor(control.floor)
             walker.seek(part)
             budget, unfinished = FIRST_SLICE, True
@@ -67,7 +67,7 @@ class ItemsetSearch(Search):
 
     def _solve_batch(self, cells: Cells, most: int, control: Control) -> Iterator[tuple[Block, Array]]:
         """Blocks of solutions, with the cell of each row."""
-        with self._walker(without_families(self._rules)) as walker:
+        with self._walker(without_families(self._settings)) as walker:
             walker.set_floor(control.floor)
             walker.seek(None)
             symbols = len(self.problem.data.vocabulary)
@@ -80,12 +80,12 @@ class ItemsetSearch(Search):
                 yield walker.take_block().take(batch.hit_rows[:hits]), batch.hit_cells[:hits]
 
     @contextmanager
-    def _walker(self, rules: Rules) -> Iterator[Walker]:
+    def _walker(self, settings: Settings) -> Iterator[Walker]:
         """An idle walker, or a new one. One that an exception has left in mid-step is not used again."""
         try:
             walker = self._idle.pop()
         except IndexError:
-            walker = Walker(self._root, rules, self._longest)
-        walker.rules, walker.batch = rules, None
+            walker = Walker(self._root, settings, self._longest)
+        walker.settings, walker.batch = settings, None
         yield walker
         self._idle.append(walker)

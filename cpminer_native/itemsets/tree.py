@@ -87,7 +87,7 @@ class Tree(NamedTuple):
     optional: Array
     tallies: Array  # for each entry of the parent, its support in the child; all 0 between branches
     touched: Array  # the positions that were tallied
-    slots: Array  # for each entry of the parent, 1 + its position in the child; all 0 between branches
+    targets: Array  # for each entry of the parent, 1 + its position in the child; all 0 between branches
     keys: Array
     rival_keys: Array
 
@@ -120,7 +120,7 @@ def new_tree(root: Root, longest: int) -> Tree:
         optional=np.empty(longest + 1, np.int32),
         tallies=np.zeros(count, np.uint32),
         touched=np.empty(count + 1, np.uint32),
-        slots=np.zeros(count, np.uint32),
+        targets=np.zeros(count, np.uint32),
         keys=np.empty(count + 1, np.int64),
         rival_keys=np.empty(count + 1, np.int64),
     )

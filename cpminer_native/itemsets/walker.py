@@ -8,7 +8,7 @@ from cpminer_native.itemsets.eclat_xor import Batch
 from cpminer_native.itemsets.families import PATTERNS, SILENT, count_members, new_sorter
 from cpminer_native.itemsets.merging import new_merger
 from cpminer_native.itemsets.parts import Stretch, split
-from cpminer_native.itemsets.rules import Rules
+from cpminer_native.itemsets.settings import Settings
 from cpminer_native.itemsets.tree import Root, enlarged, new_tree, with_room
 from cpminer_native.state.output import drain, new_output
 
@@ -16,21 +16,21 @@ from cpminer_native.state.output import drain, new_output
 class Walker:
     """All that one running search writes to. It can be used for one part after another."""
 
-    def __init__(self, root: Root, rules: Rules, longest: int) -> None:
+    def __init__(self, root: Root, settings: Settings, longest: int) -> None:
         self.root = root
-        self.rules = rules
+        self.settings = settings
         self.tree = new_tree(root, longest)
         self.batch: Batch | None = None
         self._merger = new_merger(int(root.frame["support"][0]))
         self._sorter = new_sorter(longest)
-        self._output = new_output(longest, int(rules.limits.classes))
+        self._output = new_output(longest, int(settings.limits.classes))
 
     def set_floor(self, floor: Floor) -> None:
         """Prune by this floor from now on."""
         cursor = self.tree.cursor
-        cursor.need = max(self.rules.limits.min_support, floor.support)
-        cursor.rival_need = least_rival(self.rules.limits, int(cursor.need))
-        cursor.min_size, cursor.area = max(self.rules.limits.min_size, floor.size), floor.area
+        cursor.need = max(self.settings.limits.min_support, floor.support)
+        cursor.rival_need = least_rival(self.settings.limits, int(cursor.need))
+        cursor.min_size, cursor.area = max(self.settings.limits.min_size, floor.size), floor.area
         cursor.label, cursor.positives, cursor.negatives = floor.label, floor.positives, floor.negatives
 
     def seek(self, stretch: Stretch | None) -> None:
@@ -58,7 +58,7 @@ class Walker:
         cursor.form, cursor.work, cursor.nodes, cursor.counted = form, 0, 0, 0
         while True:
             outcome = eclat.advance(
-                self.tree, self.rules, self.root, self._merger, self._sorter, self._output, self.batch, budget
+                self.tree, self.settings, self.root, self._merger, self._sorter, self._output, self.batch, budget
             )
             if outcome != eclat.CRAMPED:
                 return outcome == eclat.PAUSED
@@ -73,7 +73,7 @@ class Walker:
 
     def take_count(self) -> int:
         """The number of solutions that the latest slice counted."""
-        limits = self.rules.limits
+        limits = self.settings.limits
         large = count_members(self.take_block(), int(limits.min_size), int(limits.max_size))
         return int(self.tree.cursor.counted) + large
 

@@ -20,7 +20,7 @@ class Network(NamedTuple):
 
     posted: Array  # POSTED, by kind
     rows: Rows
-    rules: reified.Rules
+    reified_table: reified.Table
     tree: formula.Tree
     floor: Any  # registers: support, class_row, positives, negatives
     items: int
@@ -68,4 +68,4 @@ def _run(network: Network, system: gauss.System, domain: Domain, kind: int, argu
         return freeness.propagate(domain, rows, network.every_record, network.spare_records)
     if kind == COVERAGE_LOWER:
         return coverage.propagate_lower(domain, rows, network.every_record, network.spare_records[0])
-    return reified.propagate(domain, rows, network.rules, argument)
+    return reified.propagate(domain, rows, network.reified_table, argument)

@@ -18,7 +18,7 @@ from cpminer_native.matrix.propagators import closure, formula, reified
 from cpminer_native.matrix.views import RowStore
 from cpminer_native.state.bits import pack, words_for
 
-Cells = tuple[Array, Array]  # records, and symbol ids
+Ones = tuple[Array, Array]  # of a Boolean matrix: their records, and their symbol ids
 
 
 class Model:
@@ -34,10 +34,10 @@ class Model:
         self._store = RowStore()
         self._views: dict[tuple[int, bool], int] = {}
         self._posted: list[tuple[int, int, int, int]] = []
-        self._rules: list[tuple[int, ...]] = []
+        self._constraints: list[tuple[int, ...]] = []
         self._terms: list[tuple[int, bool, Array]] = []
         self._nodes: list[tuple[int, int, int, Array | None]] = [(formula.ALL, 0, 0, None)]
-        self._data: Cells = (rows_of(data.offsets), data.symbols)
+        self._data: Ones = (rows_of(data.offsets), data.symbols)
         self._view(self._data, over_items=True)  # first, so that item i is row i
         self.classes = len(data.class_names) if problem.counts_classes else 0
         records = np.arange(len(data) if self.classes else 0)
@@ -62,7 +62,7 @@ class Model:
         return fixpoint.Network(
             np.array(sorted(self._posted + gauss), fixpoint.POSTED).view(np.recarray),
             self._rows,
-            self._rule_table(max(items, records)),
+            self._reified_table(max(items, records)),
             self._tree(items),
             registers(support=0, class_row=0, positives=0, negatives=0),
             items,
@@ -71,14 +71,14 @@ class Model:
             np.zeros((3, words_for(records)), np.uint64),
         )
 
-    def _rule_table(self, longest: int) -> reified.Rules:
+    def _reified_table(self, longest: int) -> reified.Table:
         weights = np.zeros((len(self._terms), longest), np.int64)
         for row, (_, _, values) in zip(weights, self._terms, strict=True):
             row[: len(values)] = values
         terms = [(factor, negated, values.max() > 1, 0) for factor, negated, values in self._terms]
         masks = pack(weights > 0)
-        rules = np.array(self._rules, reified.RULE).view(np.recarray)
-        return reified.Rules(rules, np.array(terms, reified.TERM).view(np.recarray), masks, weights, masks.copy())
+        constraints = np.array(self._constraints, reified.CONSTRAINT).view(np.recarray)
+        return reified.Table(constraints, np.array(terms, reified.TERM).view(np.recarray), masks, weights, masks.copy())
 
     def _tree(self, items: int) -> formula.Tree:
         weights = np.zeros((len(self._nodes), items), np.int64)
@@ -90,18 +90,18 @@ class Model:
     def _post(self, kind: int, reads: int, argument: int = 0) -> None:
         self._posted.append((kind, argument, reads, 0))
 
-    def _view(self, cells: Cells, over_items: bool) -> int:
+    def _view(self, ones: Ones, over_items: bool) -> int:
         """The first row of the vertical or the horizontal view, which is made when it is first asked for."""
-        key = (id(cells[1]), over_items)
+        key = (id(ones[1]), over_items)
         if key not in self._views:
-            items = self.item_of[cells[1]]
-            sides = [(items[items >= 0], len(self.symbols)), (cells[0][items >= 0], len(self.problem.data))]
+            items = self.item_of[ones[1]]
+            sides = [(items[items >= 0], len(self.symbols)), (ones[0][items >= 0], len(self.problem.data))]
             (rows, height), (columns, width) = sides if over_items else sides[::-1]
             self._views[key] = self._store.add(rows, columns, (height, width))
         return self._views[key]
 
     def _reify(
-        self, over_items: bool, member: bool, terms: list[tuple[Any, bool]], bound: int, cells: Cells | None = None
+        self, over_items: bool, member: bool, terms: list[tuple[Any, bool]], bound: int, ones: Ones | None = None
     ) -> None:
         """Post: if x is `member`, the terms reach the bound. A term is weights on Y, and whether it is negated."""
         items, records = len(self.symbols), len(self.problem.data)
@@ -113,9 +113,11 @@ class Model:
                     unit = int(np.gcd.reduce(part))
                     self._terms.append((sign * unit, negated, part // unit))
                     reads |= bounds[over_items]
-        view = self._view(cells or self._data, over_items)
-        self._post(fixpoint.REIFIED, reads or ITEMS_UPPER, len(self._rules))
-        self._rules.append((over_items, member, view, items if over_items else records, bound, start, len(self._terms)))
+        view = self._view(ones or self._data, over_items)
+        self._post(fixpoint.REIFIED, reads or ITEMS_UPPER, len(self._constraints))
+        self._constraints.append(
+            (over_items, member, view, items if over_items else records, bound, start, len(self._terms))
+        )
 
     def _graph(self, neighbours: tuple[Tokens, ...]) -> int:
         key = (id(neighbours), True)
@@ -157,9 +159,11 @@ class Model:
         ratio, is_positive = condition.ratio, self.problem.data.classes == condition.label
         self._reify(True, True, [(np.where(is_positive, ratio.denominator, -ratio.numerator), False)], 0)
 
-    def _reified(self, rule: forms.Reified) -> None:
-        weights = rule.weights if rule.over_items else rule.weights[self.symbols]
-        self._reify(rule.over_items, rule.member, [(weights, rule.negated)], rule.bound, rule.cells)
+    def _reified(self, condition: forms.Reified) -> None:
+        weights = condition.weights if condition.over_items else condition.weights[self.symbols]
+        self._reify(
+            condition.over_items, condition.member, [(weights, condition.negated)], condition.bound, condition.cells
+        )
 
     def _freeness(self, condition: forms.Freeness) -> None:
         self._post(fixpoint.FREENESS, ITEMS_LOWER)

@@ -32,7 +32,7 @@ class RowStore:
         self._elements: list[Array] = [np.zeros(0, np.int64)]
 
     def add(self, rows: Array, columns: Array, shape: tuple[int, int]) -> int:
-        """Add the matrix with ones in these cells, and return the number of its first row."""
+        """Add the matrix with ones at these rows and columns, and return the number of its first row."""
         first, width = sum(map(len, self._lengths)), words_for(shape[1])
         lengths = np.bincount(rows, minlength=shape[0])
         is_dense = lengths >= 2 * width

@@ -1,4 +1,4 @@
-"""The data as the kernels read it: only the symbols that matter, with the embedding rules as windows.
+"""The data as the kernels read it: only the symbols that matter, with the embedding constraints as windows.
 
 A position is an index into `Database.symbols`, whose symbols are numbered afresh, in their old order. With n
 symbols, token s opens a new element of the pattern with symbol s, and token n + s joins s to the last element.

@@ -33,7 +33,7 @@ def encodes(problem: Problem, variant: str, condition: Condition) -> bool:
 
 
 def encodes_embedding(problem: Problem, variant: str) -> bool:
-    """Always: where a projection ignores the rules, a sub-search checks each record that it keeps."""
+    """Always: where a projection ignores the windows, a sub-search checks each record that it keeps."""
     return True
 
 

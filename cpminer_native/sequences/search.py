@@ -22,7 +22,7 @@ from cpminer_native.state.trail import restore, save
 DONE, PAUSED, NEEDS_ROOM = range(3)
 
 
-class Rules(NamedTuple):
+class Settings(NamedTuple):
     """What stays the same throughout a search."""
 
     max_size: int
@@ -54,7 +54,7 @@ class State(NamedTuple):
 def advance(
     projection: Projection,
     db: Database,
-    rules: Rules,
+    settings: Settings,
     state: State,
     bide: Bide | None,
     shortening: Shortening | None,
@@ -72,9 +72,9 @@ def advance(
         branch.cursors[size] += 1
         save(projection.trail)
         descend(branch, choice.token)
-        if _visit(projection, db, rules, state, bide, shortening, choice):
+        if _visit(projection, db, settings, state, bide, shortening, choice):
             _report(db, state)
-        budget -= rules.node_cost + choice.support
+        budget -= settings.node_cost + choice.support
     return PAUSED
 
 
@@ -97,7 +97,7 @@ def _backtrack(projection: Projection, branch: Branch, least: int) -> bool:
 def _visit(
     projection: Projection,
     db: Database,
-    rules: Rules,
+    settings: Settings,
     state: State,
     bide: Bide | None,
     shortening: Shortening | None,
@@ -108,14 +108,14 @@ def _visit(
     pattern = branch.pattern[:size]
     branch.supports[size] = 0  # until the node is known to be frequent and of use
     needed = tokens_needed(state.circuit, size, choice.token) if len(state.circuit.needs) else 0
-    if size + needed > rules.max_size:
+    if size + needed > settings.max_size:
         return False
     state.run.nodes += 1
-    support = _propagate_cover(projection, db, rules, state, choice, needed)
+    support = _propagate_cover(projection, db, settings, state, choice, needed)
     if support < state.run.least:
         return False
     cover = state.cover[:support]
-    is_solution = needed == 0 and support <= rules.max_support and meets_ratios(state.classes, support)
+    is_solution = needed == 0 and support <= settings.max_support and meets_ratios(state.classes, support)
     is_solution &= size >= state.run.size and size * support >= state.run.area
     if bide is not None:
         note_frequent(bide.outgrown, db, pattern)
@@ -130,30 +130,32 @@ def _visit(
             return False
         is_solution &= verdict == FREE
     branch.supports[size] = support
-    if size < rules.max_size:
-        _branch(projection, db, rules, state, needed)
+    if size < settings.max_size:
+        _branch(projection, db, settings, state, needed)
     if bide is not None:  # noqa: SIM102 - Numba drops the code only if this test stands alone
         if is_solution:
-            return not _is_outdone(bide, db, rules, branch, cover)
+            return not _is_outdone(bide, db, settings, branch, cover)
     return is_solution
 
 
 @inline
-def _propagate_cover(projection: Projection, db: Database, rules: Rules, state: State, choice: Any, needed: int) -> int:
+def _propagate_cover(
+    projection: Projection, db: Database, settings: Settings, state: State, choice: Any, needed: int
+) -> int:
     """The support of the new node, or 0 if its cover rules out every solution from here on."""
     branch, least = state.branch, state.run.least
-    if _children_are_known(rules, branch.at.depth - 1):
+    if _children_are_known(settings, branch.at.depth - 1):
         return choice.support
     support = project(projection, db, branch, choice)
-    if rules.drops_beaten and has_detour(projection, db, branch, choice):
+    if settings.drops_beaten and has_detour(projection, db, branch, choice):
         return 0
     size, area = branch.at.depth, state.run.area
     needed = max(needed, state.run.size - size)
     wants_room = needed > 1 or size * support < area
-    if support < least or not (rules.reads_cover or wants_room):
+    if support < least or not (settings.reads_cover or wants_room):
         return support
     list_cover(projection, db, branch, state.cover)
-    if not rules.projects_exactly:
+    if not settings.projects_exactly:
         support = keep_embedded(db, branch.pattern[: branch.at.depth], state.embedding, state.cover[:support])
     cover = state.cover[:support]
     if wants_room and not has_room_to_grow(db, cover, size, needed, least, area):
@@ -166,35 +168,35 @@ def _propagate_cover(projection: Projection, db: Database, rules: Rules, state: 
 
 
 @inline
-def _children_are_known(rules: Rules, size: int) -> bool:
+def _children_are_known(settings: Settings, size: int) -> bool:
     """Whether the children of a node are leaves of which the support is all that matters."""
-    return size + 1 == rules.max_size and rules.offers_exactly and not rules.reads_cover
+    return size + 1 == settings.max_size and settings.offers_exactly and not settings.reads_cover
 
 
 @inline
-def _branch(projection: Projection, db: Database, rules: Rules, state: State, needed: int) -> None:
+def _branch(projection: Projection, db: Database, settings: Settings, state: State, needed: int) -> None:
     """Fill the frame of the current node."""
     branch, size = state.branch, state.branch.at.depth
     count(projection, db, branch, state.run.least)
-    if db.has_events and not rules.offers_joins:
+    if db.has_events and not settings.offers_joins:
         for choice in frame(branch):
             if choice.token > symbol_of(db, branch.pattern[size - 1]):
                 offer(branch, choice.token + db.width, choice.support)
     choices = frame(branch)
-    if needed and rules.is_monotone and size + tokens_needed_among(state.circuit, size, choices) > rules.max_size:
+    if needed and settings.is_monotone and size + tokens_needed_among(state.circuit, size, choices) > settings.max_size:
         withdraw(branch)
     elif len(choices):
         sort(choices)
-        if not _children_are_known(rules, size):
+        if not _children_are_known(settings, size):
             expand(projection, db, branch)
 
 
 @inline
-def _is_outdone(bide: Bide, db: Database, rules: Rules, branch: Branch, cover: Array) -> bool:
+def _is_outdone(bide: Bide, db: Database, settings: Settings, branch: Branch, cover: Array) -> bool:
     """Whether a pattern with no rival of its own support before its end still fails to be closed, or maximal."""
     size, choices = branch.at.depth, frame(branch)
-    support = min(len(cover), rules.rival_support)
-    knows_children = rules.offers_exactly and size < rules.max_size
+    support = min(len(cover), settings.rival_support)
+    knows_children = settings.offers_exactly and size < settings.max_size
     if knows_children and len(choices) and choices[0].support >= support:
         return True
     if knows_children and support == len(cover):

@@ -18,7 +18,7 @@ from cpminer_native.sequences.projections.tracks import new_tracks
 
 
 class Variant(NamedTuple):
-    """How to make a projection for one thread, and what `Rules` must say about it."""
+    """How to make a projection for one thread, and what `Settings` must say about it."""
 
     new_projection: Callable[[], Projection]
     offers_joins: bool

@@ -21,7 +21,7 @@ from cpminer_native.sequences.propagators.freeness import new_shortening
 from cpminer_native.sequences.propagators.outgrown import new_outgrown
 from cpminer_native.state.output import drain, new_output
 
-_PIECES = 4
+_SHARES = 4
 
 
 class Part(NamedTuple):
@@ -46,7 +46,7 @@ class Model:
         records = len(problem.data)
         reads_cover = problem.counts_classes or problem.keys_covers
         reads_cover |= any(condition.reads_cover for condition in problem.conditions)
-        self.rules = search.Rules(
+        self.settings = search.Settings(
             max_size=problem.max_size,
             max_support=min([records, *(int(bound.count) for bound in problem.all(SupportAtMost))]),
             rival_support=int(problem.min_support) if problem.all(Maximality) else records,
@@ -64,7 +64,7 @@ class Walker:
     """Between parts it rests at the root."""
 
     def __init__(self, model: Model) -> None:
-        problem, db, max_size = model.problem, model.db, model.rules.max_size
+        problem, db, max_size = model.problem, model.db, model.settings.max_size
         self.model = model
         self._projection = model.variant.new_projection()
         stops = model.previous_stops
@@ -89,9 +89,9 @@ class Walker:
 
     def advance(self, budget: int) -> bool:
         """Search on, for one node at least, and say whether any was left."""
-        db, rules = self.model.db, self.model.rules
+        db, settings = self.model.db, self.model.settings
         while True:
-            status = search.advance(self._projection, db, rules, self.state, self._bide, self._shortening, budget)
+            status = search.advance(self._projection, db, settings, self.state, self._bide, self._shortening, budget)
             if status != search.NEEDS_ROOM:
                 return status == search.PAUSED
             self._make_room()
@@ -152,8 +152,8 @@ class Walker:
             parts.append(Part(path[: sizes[-1]], (*none, *left[sizes[0] + 1 : sizes[-1] + 1])))
         if sizes:
             supports = self.choices(sizes[0])["support"]
-            pieces = _cut(left[sizes[0]], supports[supports >= self.state.run.least])
-            parts += [Part(path[: sizes[0]], (*left[: sizes[0]], piece)) for piece in pieces]
+            shares = _cut(left[sizes[0]], supports[supports >= self.state.run.least])
+            parts += [Part(path[: sizes[0]], (*left[: sizes[0]], share)) for share in shares]
         for size in sizes:
             self.choices(size)["support"] = 0
         self.advance(1)
@@ -163,5 +163,5 @@ class Walker:
 def _cut(tokens: Array, supports: Array) -> list[Array]:
     """Runs of tokens with about the same work, which grows faster than the support."""
     work = np.cumsum(supports.astype(float) ** 2)
-    cuts = np.searchsorted(work, work[-1] * np.arange(1, _PIECES) / _PIECES) + 1
-    return [piece for piece in np.split(tokens, cuts) if len(piece)]
+    cuts = np.searchsorted(work, work[-1] * np.arange(1, _SHARES) / _SHARES) + 1
+    return [share for share in np.split(tokens, cuts) if len(share)]

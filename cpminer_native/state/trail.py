@@ -9,17 +9,17 @@ from cpminer_native.compiler import inline, registers
 
 
 class Trail(NamedTuple):
-    """Integer cells whose changes since the last `save` are undone by `restore`. Read `cells` directly."""
+    """Integers whose changes since the last `save` are undone by `restore`. Read `values` directly."""
 
-    cells: Array
-    logged_cells: Array
+    values: Array
+    logged_indices: Array
     logged_values: Array
     marks: Array  # the length of the log at each save
     top: Any  # registers: entries, level
 
 
 class Stacked(NamedTuple):
-    """The two cells of a reversible vector, whose values are [start, stop) of arrays that its user owns.
+    """The indices of the two bounds of a reversible vector, which is [start, stop) of arrays that its user owns.
 
     A new version is written after the current one, so restoring two integers restores the whole vector.
     """
@@ -28,10 +28,10 @@ class Stacked(NamedTuple):
     stop: int
 
 
-def new_trail(cells: int, levels: int, changes: int) -> Trail:
-    """Cells at 0, with room for this many nested saves, and this many changes along one branch."""
+def new_trail(integers: int, levels: int, changes: int) -> Trail:
+    """Integers at 0, with room for this many nested saves, and this many changes along one branch."""
     return Trail(
-        np.zeros(cells, np.int64),
+        np.zeros(integers, np.int64),
         np.empty(changes, np.int64),
         np.empty(changes, np.int64),
         np.empty(levels, np.int64),
@@ -40,19 +40,19 @@ def new_trail(cells: int, levels: int, changes: int) -> Trail:
 
 
 @inline
-def assign(trail: Trail, cell: int, value: int) -> None:
-    """Change a cell until the current level is restored."""
+def assign(trail: Trail, index: int, value: int) -> None:
+    """Change an integer until the current level is restored."""
     entry = trail.top.entries
-    trail.logged_cells[entry] = cell
-    trail.logged_values[entry] = trail.cells[cell]
+    trail.logged_indices[entry] = index
+    trail.logged_values[entry] = trail.values[index]
     trail.top.entries = entry + 1
-    trail.cells[cell] = value
+    trail.values[index] = value
 
 
 @inline
 def stack(trail: Trail, vector: Stacked, stop: int) -> None:
     """Make the values that were written after the vector, up to `stop`, its new version."""
-    assign(trail, vector.start, trail.cells[vector.stop])
+    assign(trail, vector.start, trail.values[vector.stop])
     assign(trail, vector.stop, stop)
 
 
@@ -65,9 +65,9 @@ def save(trail: Trail) -> None:
 
 @inline
 def restore(trail: Trail) -> None:
-    """Close the last level, and put every cell back as it was when that level opened."""
+    """Close the last level, and put every integer back as it was when that level opened."""
     trail.top.level -= 1
     mark = trail.marks[trail.top.level]
     for entry in range(trail.top.entries - 1, mark - 1, -1):
-        trail.cells[trail.logged_cells[entry]] = trail.logged_values[entry]
+        trail.values[trail.logged_indices[entry]] = trail.logged_values[entry]
     trail.top.entries = mark

@@ -23,14 +23,16 @@ from cpminer_native.matrix.domain import (
 from cpminer_native.matrix.views import Rows, overlap, size, weighted_overlap
 from cpminer_native.state.bits import bit, has
 
-RULE = np.dtype(
+CONSTRAINT = np.dtype(
     [(name, np.int64) for name in ("over_items", "member", "first_row", "length", "bound", "start", "stop")]
 )
 TERM = np.dtype([(name, np.int64) for name in ("factor", "negated", "weighted", "total")])
 
 
-class Rules(NamedTuple):
-    rules: Array  # RULE: X has `length` elements, whose rows start at `first_row`; the terms are [start, stop)
+class Table(NamedTuple):
+    constraints: (
+        Array  # CONSTRAINT: X has `length` elements, whose rows start at `first_row`; the terms are [start, stop)
+    )
     terms: Array  # TERM: `total` is working space
     masks: Array  # [term, word]: the elements of Y with a weight in the term
     weights: Array  # [term, element], read only if the term is `weighted`
@@ -38,16 +40,16 @@ class Rules(NamedTuple):
 
 
 @kernel
-def propagate(domain: Domain, rows: Rows, table: Rules, number: int) -> int:
-    rule = table.rules[number]
-    if rule.over_items:
+def propagate(domain: Domain, rows: Rows, table: Table, number: int) -> int:
+    constraint = table.constraints[number]
+    if constraint.over_items:
         lower, upper, y_lower, y_upper = (
             domain.items_lower,
             domain.items_upper,
             domain.records_lower,
             domain.records_upper,
         )
-        narrowed = ITEMS_UPPER if rule.member else ITEMS_LOWER
+        narrowed = ITEMS_UPPER if constraint.member else ITEMS_LOWER
     else:
         lower, upper, y_lower, y_upper = (
             domain.records_lower,
@@ -55,25 +57,26 @@ def propagate(domain: Domain, rows: Rows, table: Rules, number: int) -> int:
             domain.items_lower,
             domain.items_upper,
         )
-        narrowed = RECORDS_UPPER if rule.member else RECORDS_LOWER
-    for index in range(rule.start, rule.stop):
+        narrowed = RECORDS_UPPER if constraint.member else RECORDS_LOWER
+    for index in range(constraint.start, constraint.stop):
         _select(table, index, y_upper if table.terms[index].factor > 0 else y_lower)
     changed = 0
-    for element in range(rule.length):
-        is_open = has(upper, element) if rule.member else not has(lower, element)
+    for element in range(constraint.length):
+        is_open = has(upper, element) if constraint.member else not has(lower, element)
         if (
             is_open
-            and _largest(rows, table, rule.start, rule.stop, rule.first_row + element, len(y_lower)) < rule.bound
+            and _largest(rows, table, constraint.start, constraint.stop, constraint.first_row + element, len(y_lower))
+            < constraint.bound
         ):
             if has(lower, element) == has(upper, element):
                 return FAILED
-            (upper if rule.member else lower)[element >> 6] ^= bit(element)
+            (upper if constraint.member else lower)[element >> 6] ^= bit(element)
             changed = narrowed
     return changed
 
 
 @kernel
-def _select(table: Rules, index: int, source: Array) -> None:
+def _select(table: Table, index: int, source: Array) -> None:
     """Work out the part of a term that is the same for every row."""
     term, selected = table.terms[index], table.selected[index, : len(source)]
     for word in range(len(source)):
@@ -86,7 +89,7 @@ def _select(table: Rules, index: int, source: Array) -> None:
 
 
 @inline
-def _largest(rows: Rows, table: Rules, start: int, stop: int, row: int, words: int) -> int:
+def _largest(rows: Rows, table: Table, start: int, stop: int, row: int, words: int) -> int:
     largest = 0
     for index in range(start, stop):
         term, selected = table.terms[index], table.selected[index, :words]

@@ -23,7 +23,7 @@ from cpminer_native.sequences.projections.delivery import (
 )
 from cpminer_native.sequences.projections.interface import count, expand, has_room, list_cover, project, with_room
 from cpminer_native.sequences.projections.last_positions import last_mask
-from cpminer_native.sequences.projections.table import ABSENT, BITS, ENTRIES, WINDOW, Table
+from cpminer_native.sequences.projections.table import ABSENT, BITS, ENTRIES, PLACES_AT_ONCE, Table
 from cpminer_native.state.bits import ONE, ZERO, bit, lowest_bit
 from cpminer_native.state.prefetch import prefetch
 from cpminer_native.state.trail import Trail, assign, stack
@@ -105,22 +105,22 @@ def _find_skips(table: Table, skips: Array, db: Database, size: int) -> None:
 
 
 @inline
-def _next_place(windows: Array, start: int) -> int:
-    """The first set bit from `start` on. There is one, and nearly always in the first window."""
+def _next_place(unaligned: Array, start: int) -> int:
+    """The first set bit from `start` on. There is one, and nearly always in the first word."""
     while True:
-        window = tables.window_at(windows, start)
-        if window != ZERO:
-            return start + lowest_bit(window)
-        start += WINDOW
+        found = tables.places_from(unaligned, start)
+        if found != ZERO:
+            return start + lowest_bit(found)
+        start += PLACES_AT_ONCE
 
 
 @kernel
-def _find_matches(ends: Array, ahead: Array, new_ends: Array, windows: Array, number: int) -> int:
+def _find_matches(ends: Array, ahead: Array, new_ends: Array, unaligned: Array, number: int) -> int:
     kept = 0
     for start in range(0, len(ends), 64):
         holders = tables.column(ahead[start : start + 64], number)
         while holders != ZERO:
-            new_ends[INDEX(kept)] = _next_place(windows, SIGNED(ends[INDEX(start + lowest_bit(holders))]) + 1)
+            new_ends[INDEX(kept)] = _next_place(unaligned, SIGNED(ends[INDEX(start + lowest_bit(holders))]) + 1)
             holders &= holders - ONE
             kept += 1
     return kept
@@ -169,10 +169,10 @@ def _expand(bitmaps: Bitmaps, db: Database, branch: Branch) -> None:
 def _project(bitmaps: Bitmaps, db: Database, branch: Branch, choice: Any) -> int:
     if not tables.is_built(bitmaps.trail):
         return project(bitmaps.delivery, db, branch, choice)
-    top, number = bitmaps.trail.cells[ENTRIES.stop], bitmaps.table.bit_of[choice.token]
+    top, number = bitmaps.trail.values[ENTRIES.stop], bitmaps.table.bit_of[choice.token]
     ends, ahead = tables.entries(bitmaps.trail, bitmaps.ends), tables.entries(bitmaps.trail, bitmaps.ahead)
     new_ends, new_ahead = bitmaps.ends[top:], bitmaps.ahead[top:]
-    support = _find_matches(ends, ahead, new_ends, bitmaps.table.windows[number], number)
+    support = _find_matches(ends, ahead, new_ends, bitmaps.table.unaligned[number], number)
     if len(bitmaps.skips):
         for entry in range(support):
             new_ends[entry] = bitmaps.skips[new_ends[entry]]

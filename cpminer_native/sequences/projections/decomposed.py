@@ -1,7 +1,7 @@
 """The decomposed model (Negrevergne and Guns, section 5): a variable E_ij for where record i matches token j.
 
 The main search only raises their lower bounds, and makes C_i false when a domain is left with no match. A sub-search
-for each record then looks for one embedding that meets all the rules.
+for each record then looks for one embedding that keeps to all the windows.
 """
 
 from typing import Any, NamedTuple
@@ -26,7 +26,7 @@ from cpminer_native.state.trail import Trail, assign, new_trail
 
 
 class Decomposed(NamedTuple):
-    """Record i has one cell, which is 1 once C_i is false."""
+    """Record i has one reversible integer, which is 1 once C_i is false."""
 
     trail: Trail
     lowest: Array  # the lower bound of E_ij is at db.offsets[i] + j: a record has as many variables as positions
@@ -66,8 +66,8 @@ def _has_embedding(model: Decomposed, db: Database, record: int, pattern: Array)
 def _propagate(model: Decomposed, db: Database, branch: Branch, choice: Any) -> int:
     size, symbol, support = branch.at.depth, symbol_of(db, choice.token), 0
     pattern = branch.pattern[:size]
-    for record in range(len(model.trail.cells)):
-        if model.trail.cells[record]:
+    for record in range(len(model.trail.values)):
+        if model.trail.values[record]:
             continue
         if _position_match(model, db, record, size - 1, symbol) and _has_embedding(model, db, record, pattern):
             support += 1
@@ -82,7 +82,7 @@ def _projected_frequency(model: Decomposed, db: Database, branch: Branch, least:
     if not model.projects_frequency:
         offer_every_symbol(db, branch)
         return
-    for record, is_false in enumerate(model.trail.cells):
+    for record, is_false in enumerate(model.trail.values):
         if not is_false:
             add_suffix(
                 model.frequencies, model.last, record, model.lowest[db.offsets[record] + branch.at.depth - 1] + 1
@@ -93,7 +93,7 @@ def _projected_frequency(model: Decomposed, db: Database, branch: Branch, least:
 @list_cover.register(Decomposed)
 def _list_cover(model: Decomposed, db: Database, branch: Branch, cover: Array) -> None:
     filled = 0
-    for record, is_false in enumerate(model.trail.cells):
+    for record, is_false in enumerate(model.trail.values):
         if not is_false:
             cover[filled] = model.lowest[db.offsets[record] + branch.at.depth - 1]
             filled += 1

@@ -16,7 +16,7 @@ from cpminer_native.sequences.projections.interface import count, expand, has_ro
 from cpminer_native.state.prefetch import LOOKAHEAD, prefetch
 from cpminer_native.state.trail import Trail, assign, new_trail
 
-START, STOP, TOP = CELLS = range(3)  # the current projection is ends[START:STOP]; nothing from TOP on is in use
+START, STOP, TOP = REVERSIBLES = range(3)  # the current projection is ends[START:STOP]; nothing from TOP on is in use
 WINDOWS: Any = np.False_  # as NumPy values, so that one compiled pass serves both
 DEADLINES: Any = np.True_
 
@@ -41,7 +41,7 @@ class Delivery(NamedTuple):
 def new_delivery(db: Database, max_size: int, keeps_all: bool, trail: Trail | None = None) -> Delivery:
     """Nothing is projected yet."""
     return Delivery(
-        trail or new_trail(len(CELLS), max_size, len(CELLS) * (max_size + 1)),
+        trail or new_trail(len(REVERSIBLES), max_size, len(REVERSIBLES) * (max_size + 1)),
         np.empty(2 * _level(db), _END),
         np.empty(_level(db), _REACHED),
         np.zeros(len(db.names), _TALLY),
@@ -58,14 +58,14 @@ def _level(db: Database) -> int:
 
 @has_room.register(Delivery)
 def _has_room(delivery: Delivery, db: Database) -> bool:
-    return delivery.trail.cells[TOP] + len(delivery.reached) <= len(delivery.ends)
+    return delivery.trail.values[TOP] + len(delivery.reached) <= len(delivery.ends)
 
 
 @with_room.register(Delivery)
 def _with_room(delivery: Delivery, db: Database) -> Delivery:
     if _has_room(delivery, db):
         return delivery
-    ends, used = np.empty(2 * len(delivery.ends), _END), delivery.trail.cells[TOP]
+    ends, used = np.empty(2 * len(delivery.ends), _END), delivery.trail.values[TOP]
     ends[:used] = delivery.ends[:used]
     return delivery._replace(ends=ends)
 
@@ -73,7 +73,7 @@ def _with_room(delivery: Delivery, db: Database) -> Delivery:
 @view
 def current_ends(delivery: Delivery) -> Array:
     """The projection of the current pattern."""
-    return delivery.ends[delivery.trail.cells[START] : delivery.trail.cells[STOP]]
+    return delivery.ends[delivery.trail.values[START] : delivery.trail.values[STOP]]
 
 
 @inline
@@ -156,7 +156,7 @@ def _count(delivery: Delivery, db: Database, branch: Branch, least: int) -> None
 
 @expand.register(Delivery)
 def _deliver(delivery: Delivery, db: Database, branch: Branch) -> None:
-    top = delivery.trail.cells[TOP]
+    top = delivery.trail.values[TOP]
     for choice in frame(branch):
         tally = delivery.tallies[choice.token]
         choice.start = tally.cursor = top

@@ -20,7 +20,7 @@ _FALSE = -1
 
 
 class Global(NamedTuple):
-    """Record i has one cell: the paper's pos_e, or `_FALSE` once C_i is. Ending the pattern makes the others true."""
+    """The trail has each record's pos_e, or `_FALSE` once its C_i is. Ending the pattern makes the others true."""
 
     trail: Trail
     last: LastPositions  # from pos_e on, these are the domain of X_i
@@ -29,10 +29,10 @@ class Global(NamedTuple):
 
 
 def new_global(db: Database, last: LastPositions, max_size: int, projects_frequency: bool = True) -> Global:
-    """Along a branch a cell passes each position of its record at most once, and becomes false once."""
+    """Along a branch pos_e passes each position of its record at most once, and becomes false once."""
     records = len(db.offsets) - 1
     trail = new_trail(records, max_size, len(db.symbols) + records)
-    trail.cells[:] = db.offsets[:-1]
+    trail.values[:] = db.offsets[:-1]
     return Global(trail, last, new_frequencies(db), projects_frequency)
 
 
@@ -46,9 +46,9 @@ def offer_every_symbol(db: Database, branch: Branch) -> None:
 @inline
 def _exists_embedding(trail: Trail, db: Database, record: int, symbol: int) -> bool:
     """Algorithm 1, woken because one more symbol is assigned: whether C_i may still be true."""
-    if trail.cells[record] == _FALSE:
+    if trail.values[record] == _FALSE:
         return False
-    position = find(db, symbol, trail.cells[record], db.offsets[record + 1])
+    position = find(db, symbol, trail.values[record], db.offsets[record + 1])
     found = position < db.offsets[record + 1]
     assign(trail, record, position + 1 if found else _FALSE)
     return found
@@ -57,7 +57,7 @@ def _exists_embedding(trail: Trail, db: Database, record: int, symbol: int) -> b
 @project.register(Global)
 def _propagate(model: Global, db: Database, branch: Branch, choice: Any) -> int:
     support = 0
-    for record in range(len(model.trail.cells)):
+    for record in range(len(model.trail.values)):
         support += _exists_embedding(model.trail, db, record, symbol_of(db, choice.token))
     return support
 
@@ -68,7 +68,7 @@ def _local_frequency_brancher(model: Global, db: Database, branch: Branch, least
     if not model.projects_frequency:
         offer_every_symbol(db, branch)
         return
-    for record, start in enumerate(model.trail.cells):
+    for record, start in enumerate(model.trail.values):
         if start != _FALSE:
             add_suffix(model.frequencies, model.last, record, start)
     offer_frequent(model.frequencies, branch, least)
@@ -77,7 +77,7 @@ def _local_frequency_brancher(model: Global, db: Database, branch: Branch, least
 @list_cover.register(Global)
 def _list_cover(model: Global, db: Database, branch: Branch, cover: Array) -> None:
     filled = 0
-    for start in model.trail.cells:
+    for start in model.trail.values:
         if start != _FALSE:
             cover[filled] = start - 1
             filled += 1

@@ -10,7 +10,7 @@ from cpminer_native.sequences.branch import Branch, offer
 from cpminer_native.sequences.database import INDEX, SIGNED, Database
 
 _SMALL_MAP = 1 << 24
-_MAP_CELLS_PER_POSITION = 8
+_MAP_ENTRIES_PER_POSITION = 8
 
 
 class LastPositions(NamedTuple):
@@ -44,7 +44,7 @@ def new_last_positions(db: Database) -> LastPositions:
     is_last = last_mask(db)
     positions = np.flatnonzero(is_last).astype(INDEX)
     symbols, records = db.symbols[positions], len(db.offsets) - 1
-    is_small = db.width * records <= max(_SMALL_MAP, _MAP_CELLS_PER_POSITION * len(db.symbols))
+    is_small = db.width * records <= max(_SMALL_MAP, _MAP_ENTRIES_PER_POSITION * len(db.symbols))
     dense = np.zeros((db.width if is_small else 0, records), INDEX)
     if is_small:
         dense[symbols, db.records[positions]] = positions + 1

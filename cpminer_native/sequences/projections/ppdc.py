@@ -15,11 +15,11 @@ from cpminer_native.sequences.projections.mixed import prefers_recount
 from cpminer_native.sequences.projections.ppic import PROJECTED, Ppic, commit, count_afresh, entries, new_ppic, push
 from cpminer_native.state.trail import Trail, assign, new_trail
 
-_FREQUENCIES = 2  # the cell of symbol 0, after those of PROJECTED
+_FREQUENCIES = 2  # where the trail has that of symbol 0, after the bounds of PROJECTED
 
 
 class Ppdc(NamedTuple):
-    """PPIC's state, with a cell for each symbol. Only those of the siblings are right: no other is frequent."""
+    """PPIC's state, with a frequency for each symbol. Only those of the siblings are right: no other is frequent."""
 
     trail: Trail
     ppic: Ppic
@@ -29,14 +29,14 @@ class Ppdc(NamedTuple):
 def new_ppdc(db: Database, last: LastPositions, max_size: int, is_mixed: bool = False) -> Ppdc:
     """Each change to a frequency stands for a last position left behind, and is seen at most twice."""
     trail = new_trail(_FREQUENCIES + db.width, max_size, 2 * (max_size + len(last.positions)))
-    trail.cells[_FREQUENCIES:] = db.supports
+    trail.values[_FREQUENCIES:] = db.supports
     return Ppdc(trail, new_ppic(db, last, max_size, trail), is_mixed)
 
 
 @kernel
 def _project_decreasing(ppic: Ppic, db: Database, symbol: int) -> int:
     """Project, and lower the frequency of each symbol whose last position is passed or dropped."""
-    lost, top = ppic.frequencies, ppic.trail.cells[PROJECTED.stop]
+    lost, top = ppic.frequencies, ppic.trail.values[PROJECTED.stop]
     for entry in entries(ppic):
         record, start = ppic.records[entry], ppic.starts[entry]
         if not occurs_from(ppic.last, record, symbol, start):
@@ -49,7 +49,7 @@ def _project_decreasing(ppic: Ppic, db: Database, symbol: int) -> int:
                 top = push(ppic, top, record, position + 1)
                 break
     for passed in lost.counted[: lost.fill.symbols]:
-        assign(ppic.trail, _FREQUENCIES + passed, ppic.trail.cells[_FREQUENCIES + passed] - lost.counts[passed])
+        assign(ppic.trail, _FREQUENCIES + passed, ppic.trail.values[_FREQUENCIES + passed] - lost.counts[passed])
     clear(lost)
     return commit(ppic, top)
 
@@ -58,15 +58,15 @@ def _project_decreasing(ppic: Ppic, db: Database, symbol: int) -> int:
 def _reset_frequencies(ppic: Ppic, candidates: Array, width: int) -> None:
     count_afresh(ppic)
     for sibling in candidates:
-        cell = _FREQUENCIES + sibling.token
-        if sibling.token < width and ppic.trail.cells[cell] != ppic.frequencies.counts[sibling.token]:
-            assign(ppic.trail, cell, ppic.frequencies.counts[sibling.token])
+        index = _FREQUENCIES + sibling.token
+        if sibling.token < width and ppic.trail.values[index] != ppic.frequencies.counts[sibling.token]:
+            assign(ppic.trail, index, ppic.frequencies.counts[sibling.token])
     clear(ppic.frequencies)
 
 
 @project.register(Ppdc)
 def _project(ppdc: Ppdc, db: Database, branch: Branch, choice: Any) -> int:
-    records = ppdc.trail.cells[PROJECTED.stop] - ppdc.trail.cells[PROJECTED.start]
+    records = ppdc.trail.values[PROJECTED.stop] - ppdc.trail.values[PROJECTED.start]
     # For a first symbol, decreasing would cost a pass over all the data.
     if branch.at.depth == 1 or (ppdc.is_mixed and prefers_recount(choice.support, records)):
         support = project(ppdc.ppic, db, branch, choice)
@@ -78,8 +78,8 @@ def _project(ppdc: Ppdc, db: Database, branch: Branch, choice: Any) -> int:
 @count.register(Ppdc)
 def _count(ppdc: Ppdc, db: Database, branch: Branch, least: int) -> None:
     for sibling in siblings(branch):
-        if sibling.token < db.width and ppdc.trail.cells[_FREQUENCIES + sibling.token] >= least:
-            offer(branch, sibling.token, ppdc.trail.cells[_FREQUENCIES + sibling.token])
+        if sibling.token < db.width and ppdc.trail.values[_FREQUENCIES + sibling.token] >= least:
+            offer(branch, sibling.token, ppdc.trail.values[_FREQUENCIES + sibling.token])
 
 
 @list_cover.register(Ppdc)

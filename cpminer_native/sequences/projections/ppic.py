@@ -45,7 +45,7 @@ def new_ppic(db: Database, last: LastPositions, max_size: int, trail: Trail | No
 @inline
 def entries(ppic: Ppic) -> range:
     """Where the vectors hold the current projected database."""
-    return range(ppic.trail.cells[PROJECTED.start], ppic.trail.cells[PROJECTED.stop])
+    return range(ppic.trail.values[PROJECTED.start], ppic.trail.values[PROJECTED.stop])
 
 
 @inline
@@ -60,7 +60,7 @@ def push(ppic: Ppic, top: int, record: int, start: int) -> int:
 def commit(ppic: Ppic, top: int) -> int:
     """Make the entries that were pushed the projected database, and return their number."""
     stack(ppic.trail, PROJECTED, top)
-    return top - ppic.trail.cells[PROJECTED.start]
+    return top - ppic.trail.values[PROJECTED.start]
 
 
 @kernel
@@ -72,7 +72,7 @@ def count_afresh(ppic: Ppic) -> None:
 
 @project.register(Ppic)
 def _project(ppic: Ppic, db: Database, branch: Branch, choice: Any) -> int:
-    symbol, top = symbol_of(db, choice.token), ppic.trail.cells[PROJECTED.stop]
+    symbol, top = symbol_of(db, choice.token), ppic.trail.values[PROJECTED.stop]
     if branch.at.depth == 1:  # the index spares a pass over all the records for each first symbol
         for position in db.occurrences[db.occurrence_offsets[symbol] : db.occurrence_offsets[symbol + 1]]:
             if top == 0 or ppic.records[top - 1] != db.records[position]:
@@ -92,6 +92,6 @@ def _count(ppic: Ppic, db: Database, branch: Branch, least: int) -> None:
 
 @list_cover.register(Ppic)
 def _list_cover(ppic: Ppic, db: Database, branch: Branch, cover: Array) -> None:
-    first = ppic.trail.cells[PROJECTED.start]
+    first = ppic.trail.values[PROJECTED.start]
     for entry in entries(ppic):
         cover[entry - first] = ppic.starts[entry] - 1

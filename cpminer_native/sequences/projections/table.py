@@ -12,16 +12,18 @@ from cpminer.model.arrays import Array
 from cpminer_native.compiler import inline, kernel, view
 from cpminer_native.sequences.branch import Branch, offer
 from cpminer_native.sequences.database import INDEX, SIGNED, Database
-from cpminer_native.sequences.projections.delivery import CELLS
+from cpminer_native.sequences.projections.delivery import REVERSIBLES
 from cpminer_native.state.bits import ONE, ZERO, bit, words_for
 from cpminer_native.state.trail import Stacked, Trail, new_trail
 
-ENTRIES = Stacked(start=len(CELLS), stop=len(CELLS) + 1)  # the places of a projection; empty until the table is built
-_CELLS = len(CELLS) + 2
+ENTRIES = Stacked(
+    start=len(REVERSIBLES), stop=len(REVERSIBLES) + 1
+)  # the places of a projection; empty until the table is built
+_REVERSIBLES = len(REVERSIBLES) + 2
 
 BITS = 64
 ABSENT = BITS  # in place of a bit: a symbol that is left out
-WINDOW = 56  # the places that `Table.windows` shows from any one on
+PLACES_AT_ONCE = 56  # the places that `Table.unaligned` shows from any one on
 _LOW_BITS = np.uint64(0x0101010101010101)
 _BATCH = 224  # a byte can count this many words, and they fill whole vector registers
 
@@ -34,7 +36,7 @@ class Table(NamedTuple):
     bits: Array  # [place]
     origins: Array  # [place]: its position in the database
     places: Array  # [bit, word]: where the bit's symbol is; there is one spare row
-    windows: Array  # [bit, byte]: the same memory, as a word that starts at each byte
+    unaligned: Array  # [bit, byte]: the same memory, as a word that starts at each byte
     counts: Array  # [bit]
 
 
@@ -54,20 +56,20 @@ def new_table(db: Database) -> Table:
 
 
 def trail_with_table(max_size: int) -> Trail:
-    """It has the cells of a delivery, and `ENTRIES`."""
-    return new_trail(_CELLS, max_size, _CELLS * (max_size + 1))
+    """It has the reversible integers of a delivery, and `ENTRIES`."""
+    return new_trail(_REVERSIBLES, max_size, _REVERSIBLES * (max_size + 1))
 
 
 @inline
 def is_built(trail: Trail) -> bool:
     """Whether the current node lies below that of the table."""
-    return trail.cells[ENTRIES.stop] > 0
+    return trail.values[ENTRIES.stop] > 0
 
 
 @view
 def entries(trail: Trail, vector: Array) -> Array:
     """The part of a stacked vector that belongs to the current projection."""
-    return vector[trail.cells[ENTRIES.start] : trail.cells[ENTRIES.stop]]
+    return vector[trail.values[ENTRIES.start] : trail.values[ENTRIES.stop]]
 
 
 @inline
@@ -109,9 +111,9 @@ def mark(table: Table, place: int) -> None:
 
 
 @inline
-def window_at(windows: Array, place: int) -> np.uint64:
+def places_from(unaligned: Array, place: int) -> np.uint64:
     """One symbol's places from this one on."""
-    return windows[INDEX(place >> 3)] >> np.uint64(place & 7)
+    return unaligned[INDEX(place >> 3)] >> np.uint64(place & 7)
 
 
 @inline

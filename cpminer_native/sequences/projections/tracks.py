@@ -23,7 +23,7 @@ from cpminer_native.sequences.projections.delivery import (
     reach_all,
 )
 from cpminer_native.sequences.projections.interface import count, expand, has_room, list_cover, project, with_room
-from cpminer_native.sequences.projections.table import BITS, ENTRIES, WINDOW, Table
+from cpminer_native.sequences.projections.table import BITS, ENTRIES, PLACES_AT_ONCE, Table
 from cpminer_native.state.bits import ONE, ZERO, bit, lowest_bit
 from cpminer_native.state.trail import Trail, assign, stack
 
@@ -33,7 +33,7 @@ _LEAST_FAN_OUT = 4  # ... and the supports of the node's children add up to this
 # The next place lies in [start, stop), and has one of the bits of `ahead`.
 _REACH = np.dtype((np.record, [("ahead", np.uint64), ("start", INDEX), ("stop", INDEX)]))
 _END = np.dtype((np.record, [("place", INDEX), ("record", INDEX), ("start", INDEX), ("stop", INDEX)]))
-_FREE = BITS  # the spare row of `Table.places`: those that reach all the rest of their track
+_OPEN_ENDED = BITS  # the spare row of `Table.places`: those that reach all the rest of their track
 
 
 class Tracks(NamedTuple):
@@ -112,7 +112,7 @@ def _index_track(tracks: Tracks, db: Database, first: int, limit: int) -> None:
             ahead ^= np.uint64(nearest[number] == stop) << np.uint64(number)
         reach = tracks.reaches[INDEX(place)]
         reach.ahead, reach.start, reach.stop = ahead, start, stop
-        table.places[_FREE, INDEX(place) >> 6] |= bit(place) * np.uint64(stop == limit)
+        table.places[_OPEN_ENDED, INDEX(place) >> 6] |= bit(place) * np.uint64(stop == limit)
         tables.mark(table, INDEX(place))
 
 
@@ -140,7 +140,7 @@ def _build(tracks: Tracks, db: Database, bits: int) -> None:
 
 
 @kernel
-def _find_matches(ends: Array, ahead: Array, new_ends: Array, windows: Array, free: Array, number: int) -> int:
+def _find_matches(ends: Array, ahead: Array, new_ends: Array, unaligned: Array, open_ended: Array, number: int) -> int:
     """Write the place and the record of each new end. No place before `done` is looked at again."""
     kept = done = 0
     for first in range(0, len(ends), 64):
@@ -150,15 +150,15 @@ def _find_matches(ends: Array, ahead: Array, new_ends: Array, windows: Array, fr
             holders &= holders - ONE
             start, done = max(done, SIGNED(end.start)), SIGNED(end.stop)
             while start < done:
-                matches = tables.window_at(windows, start) & bit(min(done - start, WINDOW)) - ONE
-                frees = matches & tables.window_at(free, start)
-                matches &= frees ^ frees - ONE  # none after the first free one
+                matches = tables.places_from(unaligned, start) & bit(min(done - start, PLACES_AT_ONCE)) - ONE
+                final = matches & tables.places_from(open_ended, start)
+                matches &= final ^ final - ONE  # none after the first open-ended one
                 while matches != ZERO:
                     new_end = new_ends[INDEX(kept)]
                     new_end.place, new_end.record = start + lowest_bit(matches), end.record
                     matches &= matches - ONE
                     kept += 1
-                start = start + WINDOW if frees == ZERO else done
+                start = start + PLACES_AT_ONCE if final == ZERO else done
     return kept
 
 
@@ -198,10 +198,10 @@ def _expand(tracks: Tracks, db: Database, branch: Branch) -> None:
 def _project(tracks: Tracks, db: Database, branch: Branch, choice: Any) -> int:
     if not tables.is_built(tracks.trail):
         return project(tracks.delivery, db, branch, choice)
-    top, number = tracks.trail.cells[ENTRIES.stop], tracks.table.bit_of[choice.token]
+    top, number = tracks.trail.values[ENTRIES.stop], tracks.table.bit_of[choice.token]
     ends, ahead = tables.entries(tracks.trail, tracks.ends), tables.entries(tracks.trail, tracks.ahead)
-    windows = tracks.table.windows
-    found = _find_matches(ends, ahead, tracks.ends[top:], windows[number], windows[_FREE], number)
+    unaligned = tracks.table.unaligned
+    found = _find_matches(ends, ahead, tracks.ends[top:], unaligned[number], unaligned[_OPEN_ENDED], number)
     stack(tracks.trail, ENTRIES, top + _look_ahead(tracks, tracks.ends[top : top + found], tracks.ahead[top:]))
     return tracks.held.records
 
@@ -229,11 +229,11 @@ def _list_cover(tracks: Tracks, db: Database, branch: Branch, cover: Array) -> N
 
 @has_room.register(Tracks)
 def _has_room(tracks: Tracks, db: Database) -> bool:
-    return has_room(tracks.delivery, db) and tracks.trail.cells[ENTRIES.stop] + tracks.held.places <= len(tracks.ends)
+    return has_room(tracks.delivery, db) and tracks.trail.values[ENTRIES.stop] + tracks.held.places <= len(tracks.ends)
 
 
 @with_room.register(Tracks)
 def _with_room(tracks: Tracks, db: Database) -> Tracks:
-    length = max(len(tracks.ends), 2 * (tracks.trail.cells[ENTRIES.stop] + tracks.held.places))
+    length = max(len(tracks.ends), 2 * (tracks.trail.values[ENTRIES.stop] + tracks.held.places))
     ends, ahead = (np.resize(vector, length) for vector in (tracks.ends, tracks.ahead))
     return tracks._replace(delivery=with_room(tracks.delivery, db), ends=ends, ahead=ahead)

@@ -17,7 +17,7 @@ from cpminer.model.code import Cells
 from cpminer.model.measures import Floor
 from cpminer_native.itemsets.families import COUNT
 from cpminer_native.itemsets.root import root_of
-from cpminer_native.itemsets.rules import rules_of
+from cpminer_native.itemsets.settings import settings_of
 from cpminer_native.itemsets.walker import Walker
 from tests.support.contract import drain, plan_of, rows
 
@@ -176,8 +176,8 @@ def test_a_part_means_the_same_in_every_form_and_under_any_floor(shape, mix):
 def widths_of_inner_nodes(shape):
     """The words in a bit vector, or 0 for lists, at the root and at each node below it that has a choice."""
     problem = plan_of(task_of(shape, "closed"), "native:eclat").encoded
-    rules = rules_of(problem, classes=0)
-    walker = Walker(root_of(problem, rules), rules, longest=20)
+    settings = settings_of(problem, classes=0)
+    walker = Walker(root_of(problem, settings), settings, longest=20)
     walker.set_floor(Floor())
     widths = set()
     while walker.advance(COUNT, 2000):

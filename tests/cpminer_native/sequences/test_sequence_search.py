@@ -74,7 +74,7 @@ def test_tracks_agree_with_the_sub_search(seed):
 
 def test_ppic_without_the_dense_map(dense, monkeypatch):
     monkeypatch.setattr(last_positions, "_SMALL_MAP", 0)
-    monkeypatch.setattr(last_positions, "_MAP_CELLS_PER_POSITION", 0)
+    monkeypatch.setattr(last_positions, "_MAP_ENTRIES_PER_POSITION", 0)
     assert mined(dense, cm.MinSupport(2), backend="native:ppic") == mined(dense, cm.MinSupport(2))
 
 

@@ -28,17 +28,17 @@ REQUIRED = 2
 DROPPED = 3  # no pattern with it is free
 
 
-class Rules(NamedTuple):
+class Settings(NamedTuple):
     """All that a solution must meet. Kernels only read it."""
 
-    limits: Any  # registers: see `rules_of`
+    limits: Any  # registers: see `settings_of`
     when_perfect: Array  # for each symbol
     sums: Sums
     ratios: Array
 
 
-def rules_of(problem: Problem, classes: int) -> Rules:
-    """The rules for listing or counting. A maximal itemset is closed, so `maximal` implies `closed`."""
+def settings_of(problem: Problem, classes: int) -> Settings:
+    """The settings for listing or counting. A maximal itemset is closed, so `maximal` implies `closed`."""
     data = problem.data
     min_size, max_size, formulas = _split_formulas(problem)
     sums = new_sums(formulas, problem.usable)
@@ -62,14 +62,14 @@ def rules_of(problem: Problem, classes: int) -> Rules:
     when_perfect = np.where(sums.weights.any(axis=0), BRANCHED, OPTIONAL).astype(np.int8)
     if closed or limits.free:
         when_perfect[:] = REQUIRED if closed else DROPPED
-    return Rules(limits, when_perfect, sums, np.array(ratios, RATIO))
+    return Settings(limits, when_perfect, sums, np.array(ratios, RATIO))
 
 
-def without_families(rules: Rules) -> Rules:
-    """The same rules for a search that meets each solution at a node of its own."""
-    when_perfect = rules.when_perfect.copy()
+def without_families(settings: Settings) -> Settings:
+    """The same settings for a search that meets each solution at a node of its own."""
+    when_perfect = settings.when_perfect.copy()
     when_perfect[when_perfect == OPTIONAL] = BRANCHED
-    return rules._replace(when_perfect=when_perfect)
+    return settings._replace(when_perfect=when_perfect)
 
 
 def _split_formulas(problem: Problem) -> tuple[int, int, list[Formula]]:
