@@ -46,7 +46,7 @@ class NativeBackend(Backend):
                 raise BackendError(f"native:{variant} does not mine {problem.kind}; plain native picks one that does")
             return variant
         if problem.kind != "itemsets":
-            return _engine("ppic").default(problem, hashing)
+            return _engine("ppic").default(problem)
         special, general = ("eflexics", "gflexics") if hashing else ("eclat", "matrix")
         left = [condition for condition in problem.conditions if not self.encodes(problem, special, condition)]
         return general if any(self.encodes(problem, general, condition) for condition in left) else special

@@ -2,16 +2,19 @@
 
 import time
 
-_SECONDS_PER_SLICE = 0.005
-_FIRST_BUDGET = 64
-_LARGEST_BUDGET = 1 << 16
+SLICE_SECONDS = 0.01
+_MOST_GROWTH = 4
 
 
 class Pace:
-    """Wrap each call of a kernel in it, and pass that `budget` steps."""
+    """Wrap each call of a kernel in it, and pass that `budget`, which is in the kernel's own unit of work.
 
-    def __init__(self, largest: int = _LARGEST_BUDGET) -> None:
-        self.budget = _FIRST_BUDGET
+    Slices start short, so that a floor can rise before much is listed. They settle within a factor of two of
+    `SLICE_SECONDS`, or at the `largest` budget.
+    """
+
+    def __init__(self, first: int, largest: int) -> None:
+        self.budget = first
         self._largest = largest
         self._started = 0.0
 
@@ -19,8 +22,6 @@ class Pace:
         self._started = time.perf_counter()
 
     def __exit__(self, *error: object) -> None:
-        seconds = time.perf_counter() - self._started
-        if seconds < _SECONDS_PER_SLICE:
-            self.budget = min(self._largest, 2 * self.budget)
-        elif seconds > 4 * _SECONDS_PER_SLICE:
-            self.budget = max(1, int(self.budget * _SECONDS_PER_SLICE / seconds))
+        seconds = max(time.perf_counter() - self._started, SLICE_SECONDS / _MOST_GROWTH)
+        if not SLICE_SECONDS / 2 <= seconds <= 2 * SLICE_SECONDS:
+            self.budget = max(1, min(round(self.budget * SLICE_SECONDS / seconds), self._largest))

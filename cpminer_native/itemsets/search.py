@@ -1,7 +1,7 @@
 """The itemset engine behind the interface of a back end."""
 
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 
@@ -13,14 +13,15 @@ from cpminer.model.problem import Problem
 from cpminer_native.itemsets import families
 from cpminer_native.itemsets.eclat_xor import new_batch
 from cpminer_native.itemsets.root import root_of
-from cpminer_native.itemsets.settings import Settings, settings_of, without_families
+from cpminer_native.itemsets.settings import settings_of, without_families
 from cpminer_native.itemsets.walker import Walker
+from cpminer_native.pacing import Pace
+from cpminer_native.pool import Pool
 
 _FORMS = {Form.PATTERNS: families.PATTERNS, Form.FAMILIES: families.FAMILIES, Form.COUNT: families.COUNT}
 
-# Slices start short, so that a floor can rise before much is listed, and grow to a few milliseconds.
-FIRST_SLICE = 1 << 12
-LONGEST_SLICE = 1 << 22
+_FIRST_BUDGET = 1 << 12
+_LARGEST_BUDGET = 1 << 22
 
 _MOST_CELLS = 1024
 _MOST_COLUMNS = 1 << 21
@@ -32,26 +33,27 @@ class ItemsetSearch(Search):
     def __init__(self, problem: Problem, classes: int) -> None:
         super().__init__(problem)
         self._settings = settings_of(problem, classes)
-        self._root = root_of(problem, self._settings)
-        self._longest = int(np.diff(problem.data.offsets).max(initial=0))
-        self._idle: list[Walker] = []
+        longest = int(np.diff(problem.data.offsets).max(initial=0))
+        self._walkers = Pool(partial(Walker, root_of(problem, self._settings), self._settings, longest))
 
     def solve(self, part: Part, control: Control) -> Generator[Found, None, None]:
-        with self._walker(self._settings) as walker:
+        with self._walkers.borrow() as walker:
+            walker.settings, walker.batch = self._settings, None
             walker.set_floor(control.floor)
             walker.seek(part)
-            budget, unfinished = FIRST_SLICE, True
+            pace, unfinished, rest = Pace(_FIRST_BUDGET, _LARGEST_BUDGET), True, []
             while unfinished and not control.stopped:
                 form = control.form
                 walker.set_floor(control.floor)
-                unfinished = walker.advance(_FORMS[form], budget)
+                with pace:
+                    unfinished = walker.advance(_FORMS[form], pace.budget)
                 control.statistics["nodes"] += int(walker.tree.cursor.nodes)
                 yield walker.take_count() if form is Form.COUNT else walker.take_block()
                 if unfinished and control.sharing:
-                    if rest := walker.rest():
-                        yield Rest(rest)
-                    return
-                budget = min(4 * budget, LONGEST_SLICE)
+                    rest = walker.rest()
+                    break
+        if rest:
+            yield Rest(rest)
 
     def solve_cells(self, cells: Cells, most: int, control: Control) -> tuple[Block, Array]:
         step = max(1, min(_MOST_CELLS, _MOST_COLUMNS // (self.problem.code.bits + 1)))
@@ -67,25 +69,16 @@ class ItemsetSearch(Search):
 
     def _solve_batch(self, cells: Cells, most: int, control: Control) -> Iterator[tuple[Block, Array]]:
         """Blocks of solutions, with the cell of each row."""
-        with self._walker(without_families(self._settings)) as walker:
+        with self._walkers.borrow() as walker:
+            walker.settings = without_families(self._settings)
             walker.set_floor(control.floor)
             walker.seek(None)
             symbols = len(self.problem.data.vocabulary)
             walker.batch = batch = new_batch(cells, self.problem.code, most, walker.tree, symbols)
-            unfinished = True
+            pace, unfinished = Pace(_LARGEST_BUDGET, _LARGEST_BUDGET), True
             while unfinished and not control.stopped:
-                unfinished = walker.advance(families.PATTERNS, LONGEST_SLICE)
+                with pace:
+                    unfinished = walker.advance(families.PATTERNS, pace.budget)
                 control.statistics["nodes"] += int(walker.tree.cursor.nodes)
                 hits, batch.fill.hits = int(batch.fill.hits), 0
                 yield walker.take_block().take(batch.hit_rows[:hits]), batch.hit_cells[:hits]
-
-    @contextmanager
-    def _walker(self, settings: Settings) -> Iterator[Walker]:
-        """An idle walker, or a new one. One that an exception has left in mid-step is not used again."""
-        try:
-            walker = self._idle.pop()
-        except IndexError:
-            walker = Walker(self._root, settings, self._longest)
-        walker.settings, walker.batch = settings, None
-        yield walker
-        self._idle.append(walker)

@@ -1,7 +1,7 @@
 """Drives the compiled search from Python: slices of work, parts, users' propagators and cells."""
 
-import threading
 from collections.abc import Generator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,10 +20,13 @@ from cpminer_native.matrix.model import Model
 from cpminer_native.matrix.propagators.gauss import NO_PIVOT, System
 from cpminer_native.node import consult
 from cpminer_native.pacing import Pace
+from cpminer_native.pool import Pool
 from cpminer_native.state.bits import pack, unpack
 from cpminer_native.state.output import drain, new_output
 
 _NO_LIMIT = -1
+_FIRST_BUDGET = 64
+_LARGEST_BUDGET = 1 << 16
 
 
 class Snapshot(NamedTuple):
@@ -54,7 +57,7 @@ class Walker:
         )
         decisions, consulted, rejected = np.zeros((3, levels), np.int64)
         self.branch = Branch(stack, decisions, consulted, rejected, model.symbols, self.state)
-        self._pace = Pace()
+        self._pace = Pace(_FIRST_BUDGET, _LARGEST_BUDGET)
 
     def start(self, part: Snapshot | None, counts_only: bool = False, room: int = _NO_LIMIT) -> None:
         part = part or Snapshot(self.model.root, EVERY_BOUND)
@@ -110,35 +113,32 @@ class MatrixSearch(Search):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self._model = Model(problem)
-        self._local = threading.local()
-
-    def walker(self, hashing: bool) -> Walker:
-        walkers = self._local.__dict__.setdefault("walkers", {})
-        if hashing not in walkers:
-            walkers[hashing] = Walker(self._model, hashing)
-        return walkers[hashing]
+        self._walkers = Pool(partial(Walker, self._model, hashing=False))
+        self._cell_walkers = Pool(partial(Walker, self._model, hashing=True))
 
     def solve(self, part: Part, control: Control) -> Generator[Found, None, None]:
-        walker = self.walker(hashing=False)
-        walker.start(part, counts_only=control.form is Form.COUNT)
-        while not walker.is_done:
-            walker.advance(control.floor, control)
-            found, walker.state.found = int(walker.state.found), 0
-            yield found if control.form is Form.COUNT else drain(walker.output)
-            if control.sharing and walker.state.level > 0:
-                yield walker.rest()
-                return
+        rest = None
+        with self._walkers.borrow() as walker:
+            walker.start(part, counts_only=control.form is Form.COUNT)
+            while not walker.is_done and rest is None:
+                walker.advance(control.floor, control)
+                found, walker.state.found = int(walker.state.found), 0
+                yield found if control.form is Form.COUNT else drain(walker.output)
+                if control.sharing and walker.state.level > 0:
+                    rest = walker.rest()
+        if rest is not None:
+            yield rest
 
     def solve_cells(self, cells: Cells, most: int, control: Control) -> tuple[Block, Array]:
-        walker, model = self.walker(hashing=True), self._model
-        rows = np.zeros((*cells.parities.shape, len(model.symbols)), bool)
-        rows[..., model.item_of[self.problem.code.tokens]] = cells.rows
+        rows = np.zeros((*cells.parities.shape, len(self._model.symbols)), bool)
+        rows[..., self._model.item_of[self.problem.code.tokens]] = cells.rows
         blocks, counts = [], []
-        for words, parities in zip(pack(rows), cells.parities.astype(np.int64), strict=True):
-            walker.system = System(words, parities, np.full(len(parities), NO_PIVOT))
-            walker.start(None, room=most)
-            while not (walker.is_done or control.stopped):
-                walker.advance(control.floor, control)
-                blocks.append(drain(walker.output))
-            counts.append(walker.state.found)
+        with self._cell_walkers.borrow() as walker:
+            for words, parities in zip(pack(rows), cells.parities.astype(np.int64), strict=True):
+                walker.system = System(words, parities, np.full(len(parities), NO_PIVOT))
+                walker.start(None, room=most)
+                while not (walker.is_done or control.stopped):
+                    walker.advance(control.floor, control)
+                    blocks.append(drain(walker.output))
+                counts.append(walker.state.found)
         return Block.join(blocks), offsets_of(counts)

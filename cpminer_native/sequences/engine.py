@@ -18,7 +18,7 @@ from cpminer.model.problem import Problem
 _ON_THE_COVER = (SupportAtMost, ClassRatio, Closure, Maximality, Freeness)
 
 
-def default(problem: Problem, hashing: bool) -> str:
+def default(problem: Problem) -> str:
     """The variant to run when none is named."""
     return "decomposed" if problem.embedding.predicates else "delivery"
 

@@ -3,20 +3,22 @@
 import time
 from collections.abc import Generator, Iterator
 from contextlib import closing
+from functools import partial
 
 from cpminer.backends.interface import Control, Form, Found, Rest, Search
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block
 from cpminer.model.code import Cells
 from cpminer.model.problem import Problem
+from cpminer_native.pacing import SLICE_SECONDS, Pace
+from cpminer_native.pool import Pool
 from cpminer_native.sequences.callbacks import Callbacks, calls_back
 from cpminer_native.sequences.cells import Sorter
 from cpminer_native.sequences.walker import Model, Part, Walker
 from cpminer_native.state.output import drain
 
-_SLICE_SECONDS = 0.01
 _FIRST_BUDGET = 1 << 10
-_MOST_BUDGET = 1 << 22
+_LARGEST_BUDGET = 1 << 22
 _NODES_PER_STEP_ENTERED = 8  # before a part is shared again; else a deep branch would be retraced over and over
 
 
@@ -25,33 +27,30 @@ class SequenceSearch(Search):
 
     def __init__(self, problem: Problem, variant: str) -> None:
         super().__init__(problem)
-        self._model = Model(problem, variant) if problem.max_size else None
-        self._callbacks = Callbacks(self._model) if self._model and calls_back(problem) else None
-        self._idle: list[Walker] = []
+        model = Model(problem, variant) if problem.max_size else None
+        self._callbacks = Callbacks(model) if model and calls_back(problem) else None
+        self._walkers = Pool(partial(Walker, model)) if model else None
 
     def solve(self, part: Part | None, control: Control) -> Generator[Found, None, None]:
-        if self._model is None:
+        if self._walkers is None:
             return
-        try:
-            walker = self._idle.pop()
-        except IndexError:
-            walker = Walker(self._model)
-        walker.set_floor(control.floor)
-        walker.enter(part)
-        run, rest = walker.state.run, []
-        nodes_owed = _NODES_PER_STEP_ENTERED * len(part.path) if part else 0
-        slices = _judged_slices(walker, self._callbacks) if self._callbacks else _slices(walker, control)
-        for found in slices:
-            control.statistics["nodes"] += int(run.nodes)
-            nodes_owed, run.nodes = nodes_owed - run.nodes, 0
-            yield found
-            if control.stopped:
-                return
-            if control.sharing and nodes_owed <= 0:
-                rest = walker.leave()
-                break
+        with self._walkers.borrow() as walker:
             walker.set_floor(control.floor)
-        self._idle.append(walker)  # one that was cut off is not at the root, and is dropped
+            walker.enter(part)
+            run, rest = walker.state.run, []
+            nodes_owed = _NODES_PER_STEP_ENTERED * len(part.path) if part else 0
+            slices = _judged_slices(walker, self._callbacks) if self._callbacks else _slices(walker, control)
+            for found in slices:
+                control.statistics["nodes"] += int(run.nodes)
+                nodes_owed, run.nodes = nodes_owed - run.nodes, 0
+                yield found
+                if control.stopped:
+                    walker.leave()  # an idle walker rests at the root
+                    return
+                if control.sharing and nodes_owed <= 0:
+                    rest = walker.leave()
+                    break
+                walker.set_floor(control.floor)
         if rest:
             yield Rest(rest)
 
@@ -67,16 +66,16 @@ class SequenceSearch(Search):
 
 
 def _slices(walker: Walker, control: Control) -> Iterator[Block | int]:
-    """What each slice finds. Slices start short, and grow only while the floor stands still."""
-    run, budget, is_paused = walker.state.run, _FIRST_BUDGET, True
+    """What each slice finds. Slices grow only while the floor stands still."""
+    run, pace, is_paused = walker.state.run, Pace(_FIRST_BUDGET, _LARGEST_BUDGET), True
     while is_paused:
         run.writes, run.solutions = control.form is not Form.COUNT, 0
-        floor, started = control.floor, time.perf_counter()
-        is_paused = walker.advance(budget)
-        seconds = time.perf_counter() - started
+        floor, budget = control.floor, pace.budget
+        with pace:
+            is_paused = walker.advance(budget)
         yield drain(walker.state.output) if run.writes else int(run.solutions)
-        growth = min(4 if control.floor == floor else 1, _SLICE_SECONDS / max(seconds, 1e-6))
-        budget = max(1, min(round(budget * growth), _MOST_BUDGET))
+        if control.floor != floor:
+            pace.budget = min(pace.budget, budget)
 
 
 def _judged_slices(walker: Walker, callbacks: Callbacks) -> Iterator[Block]:
@@ -84,7 +83,7 @@ def _judged_slices(walker: Walker, callbacks: Callbacks) -> Iterator[Block]:
     run, is_paused = walker.state.run, True
     run.writes = False
     while is_paused:
-        found, deadline = {}, time.perf_counter() + _SLICE_SECONDS
+        found, deadline = {}, time.perf_counter() + SLICE_SECONDS
         while is_paused := walker.advance(1):
             if solution := callbacks.judge(walker, bool(run.solutions)):
                 found[solution[0]] = solution[1]

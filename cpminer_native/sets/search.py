@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Generator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,13 +14,15 @@ from cpminer.model.code import Cells, Code
 from cpminer.model.problem import SetProblem
 from cpminer_native.compiler import registers
 from cpminer_native.pacing import Pace
+from cpminer_native.pool import Pool
 from cpminer_native.sets.hashing import echelon_of, explore_cell
 from cpminer_native.sets.listing import explore
 from cpminer_native.sets.members import Union, arrange, new_union
 from cpminer_native.sets.partners import strike_loners
 from cpminer_native.state.output import Output, drain, new_output
 
-_LARGEST_SLICE = 1 << 21
+_FIRST_BUDGET = 64
+_LARGEST_BUDGET = 1 << 21
 _TESTS_PER_MEMBER = 200  # on average; the members that are not reached within that are kept
 
 
@@ -39,7 +42,7 @@ class SetSearch(Search):
         super().__init__(problem)
         self._members = arrange(problem)
         self._count = len(problem.members)
-        self._local = threading.local()
+        self._workspaces = Pool(partial(_new_workspace, problem.k, len(self._members.classes)))
         self._numbered: Array | None = None
         self._numbering = threading.Lock()
 
@@ -51,7 +54,7 @@ class SetSearch(Search):
         """The position of each member that the code gives a number."""
         with self._numbering:
             if self._numbered is None:
-                kept, needs = np.ones(self._count, bool), self._workspace()[2]
+                kept, needs = np.ones(self._count, bool), self._needs()
                 if self.problem.k > 1:
                     union, state = new_union(self._members, 1), registers(position=0, partner=0, unspent=0)
                     strike_loners(self._members, union, needs, state, kept, _TESTS_PER_MEMBER * self._count)
@@ -59,16 +62,9 @@ class SetSearch(Search):
                 self._numbered = np.random.default_rng(0).permutation(np.flatnonzero(kept))
             return self._numbered
 
-    def _workspace(self) -> tuple[Output, Pace, Any]:
-        """This thread's empty output, its pace, and what a set needs."""
-        if not hasattr(self._local, "output"):
-            self._local.output = new_output(self.problem.k, len(self._members.classes))
-            self._local.pace = Pace(_LARGEST_SLICE)
-        return (
-            self._local.output,
-            self._local.pace,
-            registers(k=self.problem.k, support=self.problem.min_support, area=0),
-        )
+    def _needs(self) -> Any:
+        """What a set must reach, before any floor."""
+        return registers(k=self.problem.k, support=self.problem.min_support, area=0)
 
     def solve(self, part: Part, control: Control) -> Generator[Found, None, None]:
         members = self._members
@@ -76,19 +72,20 @@ class SetSearch(Search):
             return
         part = part or Stretch(new_union(members, self.problem.k), 0, 0, len(members.indices))
         union = Union(*(column.copy() for column in part.union))
-        output, pace, needs = self._workspace()
-        counts_only = control.form is Form.COUNT
+        needs, counts_only = self._needs(), control.form is Form.COUNT
         state = _state(root=part.depth, depth=part.depth, position=part.start, stop=part.stop, counts_only=counts_only)
-        while state.depth >= state.root:
-            needs.support, needs.area = max(needs.support, control.floor.support), control.floor.area
-            budget = pace.budget
-            with pace:
-                explore(members, union, needs, state, output, budget)
-            control.statistics["nodes"] += budget - int(state.unspent)
-            yield int(state.found) if counts_only else drain(output)
-            if control.sharing and state.depth >= state.root:
-                yield Rest(self._rest(union, state))
-                return
+        with self._workspaces.borrow() as (output, pace):
+            while state.depth >= state.root:
+                needs.support, needs.area = max(needs.support, control.floor.support), control.floor.area
+                budget = pace.budget
+                with pace:
+                    explore(members, union, needs, state, output, budget)
+                control.statistics["nodes"] += budget - int(state.unspent)
+                yield int(state.found) if counts_only else drain(output)
+                if control.sharing:
+                    break
+        if state.depth >= state.root:
+            yield Rest(self._rest(union, state))
 
     def _rest(self, union: Union, state: Any) -> list[Stretch]:
         """What is left at each depth, the deepest first. The last is the largest, and is halved."""
@@ -102,17 +99,22 @@ class SetSearch(Search):
         positions, code = self._positions(), self.code
         if self.problem.k > len(positions):
             return Block.of(), np.zeros(len(cells.rows) + 1, np.int64)
-        output, pace, needs = self._workspace()
+        needs = self._needs()
         needs.support, needs.area = max(needs.support, control.floor.support), control.floor.area
         union, blocks, counts = new_union(self._members, self.problem.k), [], []
-        for rows, parities in zip(*cells, strict=True):
-            system, state = echelon_of(rows, parities, code), _state(stop=most)
-            while system and state.depth >= 0 and state.found < most and not control.stopped:
-                with pace:
-                    explore_cell(self._members, positions, system, union, needs, state, output, pace.budget)
-                blocks.append(drain(output))
-            counts.append(state.found)
+        with self._workspaces.borrow() as (output, pace):
+            for rows, parities in zip(*cells, strict=True):
+                system, state = echelon_of(rows, parities, code), _state(stop=most)
+                while system and state.depth >= 0 and state.found < most and not control.stopped:
+                    with pace:
+                        explore_cell(self._members, positions, system, union, needs, state, output, pace.budget)
+                    blocks.append(drain(output))
+                counts.append(state.found)
         return Block.join(blocks), offsets_of(counts)
+
+
+def _new_workspace(k: int, classes: int) -> tuple[Output, Pace]:
+    return new_output(k, classes), Pace(_FIRST_BUDGET, _LARGEST_BUDGET)
 
 
 def _state(**values: int) -> Any:

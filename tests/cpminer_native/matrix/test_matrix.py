@@ -7,6 +7,8 @@ import pytest
 import cpminer as cm
 from cpminer.backends.interface import Control
 from cpminer.model.measures import Floor
+from cpminer_native.matrix.model import Model
+from cpminer_native.matrix.search import Walker
 from tests.support.brute import solutions
 from tests.support.cases import Case, random_case, random_data
 from tests.support.contract import as_dict, check_cells, check_search, check_solutions, plan_of
@@ -53,7 +55,7 @@ def test_vectors_of_several_words(constraints):
 
 def delays(task):
     """The nodes visited before the first solution, between solutions, and after the last."""
-    walker, control = plan_of(task, "native:matrix").search.walker(hashing=False), Control()
+    walker, control = Walker(Model(plan_of(task, "native:matrix").encoded), hashing=False), Control()
     walker.start(None, counts_only=True)
     marks = [0]
     while not walker.is_done:

@@ -68,7 +68,8 @@ def test_tracks_agree_with_the_sub_search(seed):
     )
     search = plan_of(cm.Task(data, *constraints), "native").search
     listed = rows(drain(search, sharing=seed > 5))
-    assert search._idle[0]._projection.held.places, "no table was built"
+    with search._walkers.borrow() as walker:
+        assert walker._projection.held.places, "no table was built"
     assert sorted(listed) == sorted(rows(drain(plan_of(cm.Task(data, *constraints), "native:decomposed").search)))
 
 
