@@ -2,8 +2,17 @@
 
 The constraints of a cell are a matrix with a column for each item. At a node, the items of the pattern are
 1, those that are no longer candidates are 0, and Gaussian elimination over the candidates' columns shows
-which branches can still meet the parities. Covers do not depend on the cell, so the cells of a batch walk
-the tree together: a branch is taken if it is open for any of them, and only those follow it.
+which branches can still meet the parities. At the pattern `e`, with the candidates a to d:
+
+                     a  b  c  d  e    lacking
+    a ^ c ^ e = 0    1  0  1  0  1    1
+    b ^ c ^ d = 1    0  1  1  1  0    1
+
+A branch may add only the candidates before its own. So that on a is closed, and those on b, c and d are open:
+they hold `a b e`, `c e` and `a d e`.
+
+Covers do not depend on the cell, so the cells of a batch walk the tree together: a branch is taken if it is open
+for any of them, and only those follow it. The cell is the last axis of each array, so the loops over it vectorise.
 """
 
 from typing import Any, NamedTuple
@@ -14,7 +23,7 @@ from cpminer.model.arrays import Array
 from cpminer.model.code import Cells, Code
 from cpminer_native.compiler import inline, kernel, registers
 from cpminer_native.itemsets.tree import Tree, at
-from cpminer_native.state.bits import ONE, ZERO, pack
+from cpminer_native.state.bits import ZERO, only_if, only_lowest, pack
 
 _HITS = 1 << 16
 
@@ -135,7 +144,7 @@ def _choose_pivots(batch: Batch, column: int, count: int) -> bool:
         for index in range(count):
             earlier = found[index] if word else ZERO
             bits = ZERO if earlier else matrix[at(column), word, index]
-            pivots[word, index] = bits & ~(bits - ONE) if bits else ZERO
+            pivots[word, index] = only_lowest(bits)
             found[index] = earlier | bits
             anywhere |= bits
     return anywhere != ZERO
@@ -149,7 +158,7 @@ def _eliminate(batch: Batch, column: int, count: int) -> None:
         if matrix.shape[1] == 1:  # up to 64 constraints take a single pass
             for index in range(count):
                 bits = matrix[other, 0, index]
-                matrix[other, 0, index] = bits ^ (matrix[at(column), 0, index] * np.uint64(bits & pivots[0, index] > 0))
+                matrix[other, 0, index] = bits ^ only_if(matrix[at(column), 0, index], (bits & pivots[0, index]) > 0)
             continue
         for index in range(count):
             has_pivot[index] = ZERO

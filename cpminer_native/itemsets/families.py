@@ -1,8 +1,14 @@
 """Reports the solutions at a node: its required items with each subset of its optional ones.
 
-The subsets come in the order of binary counting. A node reports those of its first optional items at once,
-as many as the form and the size bounds allow, and leaves each further item to a branch of its own. So the
-order is the same in every form, and a search can pause or be split inside a family of any size.
+An optional item is in every record of the cover, so it changes no support. The subsets come in the order of binary
+counting. With a and b required, and c, d and e optional:
+
+    ab    abc    abd abcd    abe abce abde abcde
+          + c    + d         + e                    each item doubles the list
+
+A node deals with its first optional items at once, as many as the form and the size bounds allow, and leaves each
+further item to a branch of its own. So the order is the same in every form, and a search can pause or be split
+inside a family of any size.
 """
 
 from math import comb
@@ -19,6 +25,7 @@ from cpminer_native.state.output import Output, commit
 SILENT, PATTERNS, FAMILIES, COUNT = range(4)
 
 _MOST_COUNTED = 40  # with more optional items the count could overflow, so the family goes to Python
+# [n, k]: how many subsets of n items have fewer than k
 _SUBSETS_BELOW = np.cumsum(
     [[0] + [comb(items, size) for size in range(_MOST_COUNTED + 1)] for items in range(_MOST_COUNTED + 1)], axis=1
 )
@@ -94,7 +101,7 @@ def _write_family(output: Output, required: Array, optional: Array, frame: Any, 
 
 @kernel
 def write_sorted(output: Output, sorter: Sorter, items: Array, size: int, support: int) -> None:
-    """Write items[:size] as one ascending pattern."""
+    """Write items[:size] as one ascending pattern: take out of the last one what differs, and insert the rest."""
     given, ascending, held = sorter
     common = 0
     while common < min(size, held.length) and given[at(common)] == items[at(common)]:

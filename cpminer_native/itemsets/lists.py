@@ -1,4 +1,15 @@
-"""Coverage of sparse data: each entry lists the rows that hold it, and a branch reads only those rows."""
+"""Coverage of sparse data: each entry lists the rows that hold it, and a branch reads only those rows.
+
+A row is a run of `tokens`, and an entry has a span of each of its rows. The branch on a candidate needs only the
+entries before it, so the span ends there. For the rows `a b d`, `a b c` and `a c e`:
+
+    tokens        a b d   a b c   a c e
+    spans of b    a       a
+    spans of c            a b     a
+    spans of d    a b
+
+The branch on c tallies a twice and b once. Where rivals matter, each span is the whole row instead.
+"""
 
 from typing import Any
 
@@ -6,12 +17,10 @@ from cpminer.model.arrays import Array
 from cpminer_native.compiler import inline, kernel
 from cpminer_native.itemsets.tree import Lists, at, signed
 from cpminer_native.state.bits import ZERO, bit
-from cpminer_native.state.prefetch import prefetch
+from cpminer_native.state.prefetch import LOOKAHEAD, prefetch
 
 WORDS_PER_TOKEN = 2
 """Bit vectors are never chosen if they would take more memory than this."""
-
-_AHEAD = 8
 
 
 def suits_vectors(rows: int, entries: int, tokens: int) -> bool:
@@ -32,12 +41,12 @@ def tally(source: Lists, chosen: Any, tallies: Array, touched: Array) -> tuple[i
     count = work = 0
     last = chosen.stop - 1
     for index in range(chosen.start, chosen.stop):
-        prefetch(tokens, spans[at(min(index + _AHEAD, last))].start)
+        prefetch(tokens, spans[at(min(index + LOOKAHEAD, last))].start)
         span = spans[at(index)]
         work += 16 + span.stop - span.start
         for token in range(span.start, span.stop):
             position = tokens[token]
-            touched[at(count)] = position
+            touched[at(count)] = position  # kept only if it is new, without a branch
             count += tallies[position] == 0
             tallies[position] += 1
     return count, work
@@ -106,7 +115,7 @@ def _sort_rows(entries: Array, lists: Lists) -> None:
 
 @inline
 def _write_vectors(source: Lists, chosen: Any, child: Any, targets: Array, words: Array) -> None:
-    """The place of the shifts first takes the tokens that have no target, which saves a test for each."""
+    """Give the child bit vectors. Tokens that it drops set bits in its shifts, which are cleared after: no test."""
     start, rows = child.words_top, chosen.stop - chosen.start
     width = (rows + 63) >> 6
     child.width, child.shifts, child.vectors = width, start, start + width

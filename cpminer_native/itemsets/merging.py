@@ -1,7 +1,16 @@
 """Shortens the bit vectors of a frame by merging the rows that its entries cannot tell apart.
 
-A merged row of weight w is written once for each set bit of w, in words whose rows all weigh that power
-of two. A support is then still a sum of population counts.
+Deep in the search few items are left, and many rows are equal. A merged row of weight w is written once for each
+set bit of w, in words whose rows all weigh that power of two. A support is then still a sum of population counts:
+
+    rows     merged        word 0, shift 0    word 1, shift 1
+    a b c    a b c  x 3    a b c              a b c
+    a d e    a d e  x 2                       a d e
+    a b c
+    a d e                  the support of a is (1 << 0) + (2 << 1) = 5
+    a b c
+
+Vectors are stored by entry, so they are transposed into rows and back, 64 rows at a time.
 """
 
 from typing import Any, NamedTuple
@@ -11,9 +20,8 @@ import numpy as np
 from cpminer.model.arrays import Array
 from cpminer_native.compiler import inline, kernel
 from cpminer_native.itemsets.tree import at, signed
-from cpminer_native.state.bits import ONE, ZERO, lowest_bit, words_for
+from cpminer_native.state.bits import ONE, ZERO, fibonacci_hash, lowest_bit, without_lowest, words_for
 
-_SCATTER = np.uint64(0x9E3779B97F4A7C15)  # 2**64 over the golden ratio
 _ALL = ~ZERO
 _POWERS = 32
 _SIDES = (32, 16, 8, 4, 2, 1)
@@ -26,9 +34,9 @@ class Merger(NamedTuple):
 
     rows: Array
     weights: Array
-    table: Array  # open addressing: 1 + the index of a row, or 0
-    blocks: Array  # squares of 64 x 64 bits
-    places: Array  # for each power of two, where its next row goes in `blocks`
+    buckets: Array  # open addressing: 1 + the index of a row, or 0
+    squares: Array  # of 64 x 64 bits each
+    next_rows: Array  # for each power of two, where its next row goes in `squares`
 
 
 def new_merger(records: int) -> Merger:
@@ -45,7 +53,7 @@ def new_merger(records: int) -> Merger:
 
 @inline
 def pays(cursor: Any, parent: Any, child: Any) -> bool:
-    """Whether to merge for a new child's subtree. Subtrees grow along the branches, so its elder's work tells."""
+    """Whether to merge for a new child. Its subtree is likely to take more work than its elder sibling's did."""
     elder = cursor.intersections - parent.intersections
     parent.intersections = child.intersections = cursor.intersections
     return elder >= _LEAST_INTERSECTIONS and child.width >= _LEAST_WIDTH and child.entries <= 64
@@ -71,85 +79,89 @@ def merge(merger: Merger, words: Array, limits: Any, frame: Any) -> None:
 
 @inline
 def _collect(merger: Merger, words: Array, frame: Any, classes: int, mask: np.uint64) -> int:
-    """Gather the different rows that hold a candidate, with their weights. Returns their number."""
-    rows, weights, table, block, _ = merger
+    """Gather the different rows that hold a candidate, with their weights. Returns their number.
+
+    Rows count as equal if they agree within the mask. Outside it, a merged row keeps the bits that all of them have.
+    """
+    rows, weights, buckets, square, _ = merger
     vectors, width, entries = frame.vectors, frame.width, frame.entries
     bits = 1
-    while bits <= frame.entries and 1 << bits < 2 * min(64 * width, frame.support):
+    while bits <= frame.entries and (1 << bits) < 2 * min(64 * width, frame.support):
         bits += 1
-    for slot in range(1 << bits):
-        table[slot] = 0
+    for bucket in range(1 << bits):
+        buckets[bucket] = 0
     count = 0
     for word in range(width):
         for position in range(64):
-            block[position] = words[at(vectors + position * width + word)] if position < entries else ZERO
+            square[position] = words[at(vectors + position * width + word)] if position < entries else ZERO
         present = ZERO
         for position in range(classes, classes + frame.candidates):
-            present |= block[at(position)]
+            present |= square[at(position)]
         if present:
-            _transpose(block)
+            _transpose(square)
         weight = 1 << signed(words[frame.shifts + word])
         while present:
-            row = block[at(lowest_bit(present))]
-            present &= present - ONE
-            slot = signed((row & mask) * _SCATTER >> np.uint64(64 - bits))
-            while table[at(slot)] and (rows[at(table[at(slot)] - 1)] ^ row) & mask:
-                slot = (slot + 1) & ((1 << bits) - 1)
-            if not table[at(slot)]:
+            row = square[at(lowest_bit(present))]
+            present = without_lowest(present)
+            bucket = signed(fibonacci_hash(row & mask, bits))
+            while buckets[at(bucket)] and (rows[at(buckets[at(bucket)] - 1)] ^ row) & mask:
+                bucket = (bucket + 1) & ((1 << bits) - 1)
+            if not buckets[at(bucket)]:
                 rows[at(count)], weights[at(count)] = row, 0
                 count += 1
-                table[at(slot)] = count
-            rows[at(table[at(slot)] - 1)] &= row
-            weights[at(table[at(slot)] - 1)] += weight
+                buckets[at(bucket)] = count
+            rows[at(buckets[at(bucket)] - 1)] &= row
+            weights[at(buckets[at(bucket)] - 1)] += weight
     return count
 
 
 @inline
 def _lay_out(merger: Merger, count: int) -> int:
     """Give each power of two its own words. Returns the new width."""
-    places = merger.places
+    next_rows = merger.next_rows
     for power in range(_POWERS):
-        places[power] = 0
+        next_rows[power] = 0
     for row in range(count):
-        weight = merger.weights[row]
+        weight = np.uint64(merger.weights[row])
         while weight:
-            places[at(lowest_bit(np.uint64(weight)))] += 1
-            weight &= weight - 1
+            next_rows[at(lowest_bit(weight))] += 1
+            weight = without_lowest(weight)
     width = 0
     for power in range(_POWERS):
-        rows, places[power] = places[power], 64 * width
+        rows, next_rows[power] = next_rows[power], 64 * width
         width += (rows + 63) >> 6
     return width
 
 
 @inline
 def _write(merger: Merger, count: int, words: Array, frame: Any) -> None:
-    rows, weights, _, blocks, places = merger
+    """Put each row under each power of two in its weight, and turn the rows back into vectors."""
+    rows, weights, _, squares, next_rows = merger
     vectors, shifts, width = frame.vectors, frame.shifts, frame.width
-    for place in range(64 * width):
-        blocks[place] = ZERO
+    for target in range(64 * width):
+        squares[target] = ZERO
     for row in range(count):
-        weight = weights[row]
+        weight = np.uint64(weights[row])
         while weight:
-            power = lowest_bit(np.uint64(weight))
-            place = places[at(power)]
-            blocks[at(place)], words[at(shifts + (place >> 6))] = rows[row], power
-            places[at(power)] = place + 1
-            weight &= weight - 1
+            power = lowest_bit(weight)
+            target = next_rows[at(power)]
+            squares[at(target)], words[at(shifts + (target >> 6))] = rows[row], power
+            next_rows[at(power)] = target + 1
+            weight = without_lowest(weight)
     for word in range(width):
-        _transpose(blocks[64 * word :])
+        _transpose(squares[64 * word :])
         for position in range(frame.entries):
-            words[at(vectors + position * width + word)] = blocks[at(64 * word + position)]
+            words[at(vectors + position * width + word)] = squares[at(64 * word + position)]
 
 
 @kernel
-def _transpose(block: Array) -> None:
+def _transpose(square: Array) -> None:
     """Mirror a square of 64 x 64 bits in its diagonal, by swapping ever smaller corners."""
     for side in _SIDES:
         shift = np.uint64(side)
         mask = _ALL // ((ONE << shift) + ONE)  # the low `side` bits of every 2 * side
         for pair in range(32):
-            upper = pair + (pair & -side)
-            moved = (block[at(upper)] >> shift ^ block[at(upper + side)]) & mask
-            block[at(upper)] ^= moved << shift
-            block[at(upper + side)] ^= moved
+            upper = pair + (pair & -side)  # counts through the rows whose bit `side` is clear
+            moved = ((square[at(upper)] >> shift) ^ square[at(upper + side)]) & mask
+            square[at(upper)] ^= moved << shift
+            square[at(upper + side)] ^= moved

@@ -2,7 +2,13 @@
 
 A frame owns a run of entries: first the classes, then the candidates by falling support, then the rivals.
 A candidate may join the pattern. A rival may not, but can make it fail to be closed or maximal. The branch
-on a candidate keeps the candidates before it; those after it become rivals.
+on a candidate keeps the candidates before it; those after it become rivals, if the task has any use for them.
+With the items a to e under `Closed`, and while all stay frequent and in this order:
+
+    frame    pattern    candidates    rivals
+    0                   a b c d e
+    1        c          a b           d e
+    2        c b        a             d e
 
 Entries, covers and pattern items are stacked reversible vectors: a child writes its version after its
 parent's, and its frame holds the bounds, so stepping back one frame restores them all.

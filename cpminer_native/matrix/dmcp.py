@@ -8,7 +8,7 @@ from cpminer_native.matrix.domain import Domain, at_level, copy_domain, exclude,
 from cpminer_native.matrix.fixpoint import Network, propagate
 from cpminer_native.matrix.propagators.gauss import System
 from cpminer_native.matrix.views import Rows, overlap, size
-from cpminer_native.state.bits import ONE, lowest_bit
+from cpminer_native.state.bits import lowest_bit, without_lowest
 from cpminer_native.state.output import Output, commit, is_full
 
 NO_GRAPH = -1
@@ -64,7 +64,7 @@ def _choose(domain: Domain, rows: Rows, graph: int) -> int:
         word = domain.items_upper[index] & ~domain.items_lower[index]
         while word:
             item = index * 64 + lowest_bit(word)
-            word &= word - ONE
+            word = without_lowest(word)
             if graph == NO_GRAPH or overlap(rows, graph + item, domain.items_lower):
                 return item
             if first < 0:

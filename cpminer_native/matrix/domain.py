@@ -7,7 +7,7 @@ import numpy as np
 from cpminer.model.arrays import Array
 from cpminer_native.compiler import inline
 from cpminer_native.matrix.views import copy
-from cpminer_native.state.bits import bit, has, lowest_bit, pack, words_for
+from cpminer_native.state.bits import bit, has, low_bits, lowest_bit, pack, words_for
 
 # What a propagator reports, and what it is woken by.
 ITEMS_LOWER, ITEMS_UPPER, RECORDS_LOWER, RECORDS_UPPER, FAILED = 1, 2, 4, 8, 16
@@ -70,7 +70,7 @@ def next_member(vector: Array, start: int) -> int:
     index = start >> 6
     if index >= len(vector):
         return -1
-    word = vector[index] >> np.uint64(start & 63) << np.uint64(start & 63)
+    word = vector[index] & ~low_bits(start & 63)
     while not word:
         index += 1
         if index == len(vector):

@@ -10,7 +10,7 @@ import numpy as np
 
 from cpminer.model.arrays import Array, offsets_of, pack_rows, rows_of
 from cpminer_native.compiler import inline, kernel
-from cpminer_native.state.bits import ONE, ZERO, bit, has, lowest_bit, popcount, words_for
+from cpminer_native.state.bits import ZERO, bit, has, lowest_bit, popcount, without_lowest, words_for
 
 SPARSE = -1
 
@@ -40,7 +40,7 @@ class RowStore:
         self._word_starts.append(np.where(is_dense, sum(map(len, self._words)) + places * width, SPARSE))
         self._words.append(pack_rows(places[rows[in_dense]], columns[in_dense], (is_dense.sum(), shape[1])).ravel())
         self._lengths.append(np.where(is_dense, 0, lengths))
-        self._elements.append(np.sort(rows[~in_dense].astype(np.int64) << 32 | columns[~in_dense]) & 0xFFFFFFFF)
+        self._elements.append(np.sort((rows[~in_dense].astype(np.int64) << 32) | columns[~in_dense]) & 0xFFFFFFFF)
         return first
 
     def add_lists(self, lists: list[list[int]], width: int) -> int:
@@ -92,7 +92,7 @@ def weighted_overlap(rows: Rows, row: int, vector: Array, weights: Array) -> int
         word = rows.words[start + index] & vector[index]
         while word:
             total += weights[index * 64 + lowest_bit(word)]
-            word &= word - ONE
+            word = without_lowest(word)
     return total
 
 
@@ -115,7 +115,7 @@ def intersect(rows: Rows, row: int, vector: Array) -> bool:
     position, stop = rows.offsets[row], rows.offsets[row + 1]
     for index in range(len(vector)):
         word = ZERO if start == SPARSE else rows.words[start + index]
-        while position < stop and rows.elements[position] >> 6 == index:
+        while position < stop and (rows.elements[position] >> 6) == index:
             word |= bit(rows.elements[position])
             position += 1
         lost |= vector[index] & ~word

@@ -8,7 +8,7 @@ from cpminer.model.arrays import Array, offsets_of
 from cpminer.model.block import Block
 from cpminer.model.code import Cells, Code
 from cpminer_native.compiler import entry, inline
-from cpminer_native.state.bits import ZERO, lowest_bit, pack
+from cpminer_native.state.bits import ZERO, lowest_bit, pack, without_lowest
 
 _HITS_AT_ONCE = 1 << 16
 
@@ -62,11 +62,12 @@ def _hash_slot(hashes: Hashes, slot: int, number: int) -> None:
     shorter, longer = hashes.of_prefix[slot], hashes.of_prefix[slot + 1]
     for word in range(len(longer)):
         longer[word] = shorter[word]
-    while number:
-        flips = hashes.flips[slot, lowest_bit(np.uint64(number))]
+    bits = np.uint64(number)
+    while bits:
+        flips = hashes.flips[slot, lowest_bit(bits)]
         for word in range(len(longer)):
             longer[word] ^= flips[word]
-        number &= number - 1
+        bits = without_lowest(bits)
 
 
 @entry

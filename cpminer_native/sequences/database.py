@@ -42,7 +42,7 @@ class Database(NamedTuple):
 def new_database(problem: Problem) -> Database:
     """Encode a problem's data."""
     data = problem.data
-    if max(len(data.symbols), len(data)) >= 1 << 31:
+    if max(len(data.symbols), len(data)) >= (1 << 31):
         raise LimitError("the native back end takes fewer than 2**31 symbols and records; mine a sample of the data")
     wanted = _wanted_symbols(problem)
     ids = np.flatnonzero(wanted).astype(np.int32)
@@ -50,7 +50,7 @@ def new_database(problem: Problem) -> Database:
     symbols = (np.cumsum(wanted) - 1).astype(INDEX)[data.symbols[kept]]
     offsets = np.searchsorted(kept, data.offsets).astype(INDEX)
     records = np.repeat(np.arange(len(data), dtype=INDEX), np.diff(offsets))
-    sortable = symbols.astype(np.uint16) if len(ids) <= 1 << 16 else symbols  # NumPy sorts 16 bits by radix
+    sortable = symbols.astype(np.uint16) if len(ids) <= (1 << 16) else symbols  # NumPy sorts 16 bits by radix
     return Database(
         len(ids),
         data.kind == "events",

@@ -64,7 +64,7 @@ def explore_cell(
         if choice == EXHAUSTED:
             state.depth -= 1
             continue
-        system.choices[slot] = ((choice - system.free[slot]) & system.free[slot]) or EXHAUSTED
+        system.choices[slot] = _next_subset(choice, system.free[slot]) or EXHAUSTED
         number = _complete(system, slot, choice)
         is_member = (system.numbers[slot - 1] if slot else 0) < number <= len(positions)
         if not is_member or not fits(members, positions[number - 1], union, slot, needs):
@@ -79,6 +79,12 @@ def explore_cell(
             if is_full(output):
                 break
     state.unspent = budget
+
+
+@inline
+def _next_subset(subset: int, mask: int) -> int:
+    """Count in the bits of a mask alone. In 10110 that gives 00010, 00100, 00110, 10000, ..., and 0 after the last."""
+    return (subset - mask) & mask
 
 
 @inline

@@ -1,7 +1,12 @@
 """The members in an order that puts alike ones together, with a summary of each run of 8, 64, 512, ... of them.
 
 A summary holds the items and the records that its whole run shares, and its largest support and area. So it
-can be tested like a member, and if it does not fit a set then nothing in its run does.
+can be tested like a member, and if it does not fit a set then nothing in its run does:
+
+    member     a b c    a b d    a b e    summary: a b
+    support    5        3        4                 5
+
+If items may not be shared, one test shows that none of the three goes with a member that has b.
 """
 
 from typing import Any, NamedTuple
@@ -13,10 +18,10 @@ from cpminer.model.arrays import Array, offsets_of, pack_rows
 from cpminer.model.block import Block
 from cpminer.model.problem import SetProblem
 from cpminer_native.compiler import entry, inline
-from cpminer_native.state.bits import ONE, ZERO, lowest_bit, popcount, words_for
+from cpminer_native.state.bits import ZERO, lowest_bit, popcount, without_lowest, words_for
 from cpminer_native.state.output import Output, commit
 
-RUN_BITS = 3
+_RUN_BITS = 3
 
 
 class Members(NamedTuple):
@@ -51,7 +56,7 @@ def arrange(problem: SetProblem) -> Members:
     order, count = problem.alike_order, len(block)
     sizes = [count]
     while sizes[-1] > 1:
-        sizes.append(-(-sizes[-1] >> RUN_BITS))
+        sizes.append(-(-sizes[-1] >> _RUN_BITS))
     heights = offsets_of(sizes)
     items = np.empty((heights[-1], problem.items.shape[1] * problem.disjoint_items), np.uint64)
     covers = np.empty((heights[-1], words_for(len(data))), np.uint64)
@@ -102,11 +107,11 @@ def _intersect(items: Array, item_covers: Array, covers: Array) -> None:
                 holders = item_covers[64 * place + lowest_bit(word)]
                 for index in range(len(cover)):
                     cover[index] &= holders[index]
-                word &= word - ONE
+                word = without_lowest(word)
 
 
 def _summarise(combine: np.ufunc, rows: Array, summaries: Array) -> None:
-    run = 1 << RUN_BITS
+    run = 1 << _RUN_BITS
     whole = len(rows) // run
     combine.reduce(rows[: whole * run].reshape(whole, run, *rows.shape[1:]), axis=1, out=summaries[:whole])
     if whole < len(summaries):
@@ -168,12 +173,29 @@ def report(members: Members, union: Union, k: int, output: Output) -> None:
 
 
 @inline
+def run_length(height: int) -> int:
+    """The members in a run of this height. At height 0 a run is one member."""
+    return 1 << (_RUN_BITS * height)
+
+
+@inline
+def tallest_run(members: Members, position: int) -> int:
+    """The height of the longest run that starts at this member."""
+    return min(lowest_bit(position) // _RUN_BITS, len(members.heights) - 1)
+
+
+@inline
+def summary_row(members: Members, position: int, height: int) -> int:
+    """The row that sums up this member's run of that height."""
+    return members.heights[height] + (position >> (_RUN_BITS * height))
+
+
+@inline
 def hopeless_run(members: Members, position: int, union: Union, depth: int, needs: Any) -> int:
-    """The length of the longest run that starts at this member, which does not fit, and does not fit either."""
-    height = 0
-    tallest = min(lowest_bit(position) // RUN_BITS, len(members.heights) - 1)
+    """How many members to skip, from one that does not fit: the longest run whose summary does not fit either."""
+    height, tallest = 0, tallest_run(members, position)
     while height < tallest:
-        if fits(members, members.heights[height + 1] + (position >> RUN_BITS * (height + 1)), union, depth, needs):
+        if fits(members, summary_row(members, position, height + 1), union, depth, needs):
             break
         height += 1
-    return 1 << RUN_BITS * height
+    return run_length(height)

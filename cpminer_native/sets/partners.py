@@ -4,8 +4,7 @@ from typing import Any
 
 from cpminer.model.arrays import Array
 from cpminer_native.compiler import entry, inline, kernel
-from cpminer_native.sets.members import RUN_BITS, Members, Union, fits, hopeless_run
-from cpminer_native.state.bits import lowest_bit
+from cpminer_native.sets.members import Members, Union, fits, hopeless_run, run_length, summary_row, tallest_run
 
 
 @entry
@@ -17,13 +16,12 @@ def strike_loners(members: Members, union: Union, needs: Any, state: Any, kept: 
         if _has_partner(members, position, union, needs, state):
             state.position += 1
             continue
-        height, tallest = 0, min(lowest_bit(position) // RUN_BITS, len(members.heights) - 1)
+        height, tallest = 0, tallest_run(members, position)
         while height < tallest:
-            run = members.heights[height + 1] + (position >> RUN_BITS * (height + 1))
-            if _has_partner(members, run, union, needs, state):
+            if _has_partner(members, summary_row(members, position, height + 1), union, needs, state):
                 break
             height += 1
-        state.position = min(position + (1 << RUN_BITS * height), len(kept))
+        state.position = min(position + run_length(height), len(kept))
         for loner in range(position, state.position):
             kept[loner] = False
 

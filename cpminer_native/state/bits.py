@@ -11,6 +11,7 @@ from cpminer_native.compiler import inline
 
 ZERO = np.uint64(0)
 ONE = np.uint64(1)
+_GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)  # 2**64 divided by it
 
 
 @intrinsic
@@ -61,4 +62,46 @@ def bit(element: int) -> np.uint64:
 @inline
 def has(vector: Array, element: int) -> bool:
     """Whether the element's bit is set."""
-    return vector[element >> 6] & bit(element) != ZERO
+    return (vector[element >> 6] & bit(element)) != ZERO
+
+
+@inline
+def low_bits(count: int) -> np.uint64:
+    """A mask of the lowest `count` bits, for a count below 64."""
+    return bit(count) - ONE
+
+
+@inline
+def without_lowest(word: np.uint64) -> np.uint64:
+    """10110 -> 10100"""
+    return word & (word - ONE)
+
+
+@inline
+def only_lowest(word: np.uint64) -> np.uint64:
+    """10110 -> 00010"""
+    return word & ~(word - ONE) if word else ZERO
+
+
+@inline
+def up_to_lowest(word: np.uint64) -> np.uint64:
+    """10100 -> 00111, and 00000 -> 11111"""
+    return word ^ (word - ONE)
+
+
+@inline
+def only_if(word: np.uint64, condition: bool) -> np.uint64:
+    """The word or 0, without a branch."""
+    return word * np.uint64(condition)
+
+
+@inline
+def unless(word: np.uint64, condition: bool) -> np.uint64:
+    """0 or the word, without a branch."""
+    return word & (np.uint64(condition) - ONE)
+
+
+@inline
+def fibonacci_hash(word: np.uint64, bits: int) -> np.uint64:
+    """Knuth's multiplicative hash, of this many bits."""
+    return np.multiply(word, _GOLDEN_RATIO) >> np.uint64(64 - bits)

@@ -4,7 +4,7 @@ from cpminer.model.arrays import Array
 from cpminer_native.compiler import inline
 from cpminer_native.matrix.domain import FAILED, RECORDS_LOWER, RECORDS_UPPER, Domain, next_member
 from cpminer_native.matrix.views import Rows, copy, intersect
-from cpminer_native.state.bits import ONE, bit, lowest_bit
+from cpminer_native.state.bits import bit, lowest_bit, without_lowest
 
 
 @inline
@@ -15,7 +15,7 @@ def propagate(domain: Domain, rows: Rows) -> int:
         word = domain.items_lower[index] & ~domain.store[index]
         while word:
             item = index * 64 + lowest_bit(word)
-            word &= word - ONE
+            word = without_lowest(word)
             if intersect(rows, item, domain.records_upper):
                 changed = RECORDS_UPPER
             domain.store[index] |= bit(item)

@@ -5,7 +5,7 @@ from typing import Any
 from cpminer_native.compiler import inline
 from cpminer_native.matrix.domain import FAILED, Domain, exclude
 from cpminer_native.matrix.views import Rows, overlap, size
-from cpminer_native.state.bits import ONE, bit, lowest_bit
+from cpminer_native.state.bits import bit, lowest_bit, without_lowest
 
 
 @inline
@@ -23,7 +23,7 @@ def propagate(domain: Domain, rows: Rows, floor: Any) -> int:
         unknown = domain.items_upper[index] & ~domain.store[index]
         while unknown:
             item = index * 64 + lowest_bit(unknown)
-            unknown &= unknown - ONE
+            unknown = without_lowest(unknown)
             shared = overlap(rows, item, domain.records_upper)
             if shared < floor.support:
                 changed |= exclude(domain, item)

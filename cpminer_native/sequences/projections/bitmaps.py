@@ -1,7 +1,15 @@
-"""Delivery for sequences without maximum gaps or spans, with a table below a node that has at most 64 choices.
+"""The default projection for sequences without maximum gaps or spans, where only a record's first end matters.
 
-No other symbol can be frequent below that node. Each suffix in the table has a head, which stands for the
-prefix's end.
+It is a `Delivery` down to a node with at most 64 choices. No other symbol can be frequent below that node, so its
+suffixes go into a `Table`, each behind a head that stands for the end of the prefix. For the prefix `a` of the
+record `a b e c b`, where e is too rare:
+
+    place      0     1     2    3
+    symbol     head  b     c    b
+    later      b c   b c   b    -
+
+A projection has one end in each record: place 0 for `a`, 1 for `a b` and 2 for `a b c`. The support of a next
+symbol is the number of ends whose word in `later` has its bit.
 """
 
 from typing import Any, NamedTuple
@@ -24,7 +32,7 @@ from cpminer_native.sequences.projections.delivery import (
 from cpminer_native.sequences.projections.interface import count, expand, has_room, list_cover, project, with_room
 from cpminer_native.sequences.projections.last_positions import last_mask
 from cpminer_native.sequences.projections.table import ABSENT, BITS, ENTRIES, PLACES_AT_ONCE, Table
-from cpminer_native.state.bits import ONE, ZERO, bit, lowest_bit
+from cpminer_native.state.bits import ONE, ZERO, bit, lowest_bit, without_lowest
 from cpminer_native.state.prefetch import prefetch
 from cpminer_native.state.trail import Trail, assign, stack
 
@@ -37,14 +45,14 @@ class Bitmaps(NamedTuple):
     table: Table
     later: Array  # [place]: the bits of the later places in its suffix
     skips: Array  # [place]: under a minimum gap, the last place that is too near; a match stands there
-    ends: Array
-    ahead: Array
+    ends: Array  # [entry]: a place
+    ahead: Array  # [entry]: its word, copied so that counting reads memory in order
     last_symbols: Array  # [position]: its symbol, or a spare one if that comes again in the record
     counts: Array  # [symbol]
 
 
 def last_symbols(db: Database) -> Array:
-    """What the threads share."""
+    """The field of that name, which the threads share. Counting it counts a symbol once in each record."""
     return np.where(last_mask(db), db.symbols, INDEX(db.width))
 
 
@@ -85,6 +93,7 @@ def _copy_suffixes(bitmaps: Bitmaps, db: Database, ends: Array) -> int:
 
 @inline
 def _index_places(table: Table, later: Array, size: int) -> None:
+    """Fill `later` and `table.places`, from the back. A head ends the suffix that follows it."""
     ahead = ZERO
     for backwards in range(size):
         place = INDEX(size - 1 - backwards)
@@ -116,12 +125,13 @@ def _next_place(unaligned: Array, start: int) -> int:
 
 @kernel
 def _find_matches(ends: Array, ahead: Array, new_ends: Array, unaligned: Array, number: int) -> int:
+    """Move each end that has the symbol ahead to the next place of that symbol. Returns how many there are."""
     kept = 0
     for start in range(0, len(ends), 64):
         holders = tables.column(ahead[start : start + 64], number)
         while holders != ZERO:
             new_ends[INDEX(kept)] = _next_place(unaligned, SIGNED(ends[INDEX(start + lowest_bit(holders))]) + 1)
-            holders &= holders - ONE
+            holders = without_lowest(holders)
             kept += 1
     return kept
 

@@ -1,7 +1,17 @@
-"""Occurrence delivery: one pass over the windows of a node counts its children and gathers all their projections.
+"""Occurrence delivery, as in LCM: one pass over a node's windows counts its children and gathers their projections.
 
-A projection lists every position at which an embedding can end, with the latest deadline that one ending there
-has. Positions and deadlines both ascend, so a position is best reached from the last end whose window holds it.
+For the prefix `a` of the record `a b a c b`, under `MaxGap(1)`:
+
+    position      0  1  2  3  4
+    symbol        a  b  a  c  b
+    ends of a     x     x
+    reached          b  a  c  b     `count` reads the windows 1 2 and 3 4, and tallies each token
+    ends of a a         x           `expand` deals the positions out to the frequent ones
+    ends of a b      x        x
+    ends of a c            x
+
+An end has a deadline, before which the span makes the pattern stop: the latest of any embedding that ends there.
+Positions and deadlines both ascend, so a position is best reached from the last end whose window holds it.
 """
 
 from typing import Any, NamedTuple
@@ -156,6 +166,7 @@ def _count(delivery: Delivery, db: Database, branch: Branch, least: int) -> None
 
 @expand.register(Delivery)
 def _deliver(delivery: Delivery, db: Database, branch: Branch) -> None:
+    """A counting sort of `reached` by token. What belongs to no choice is written at the top, and lost."""
     top = delivery.trail.values[TOP]
     for choice in frame(branch):
         tally = delivery.tallies[choice.token]

@@ -1,7 +1,17 @@
-"""A copy of the suffixes below one node, with only the symbols that can still be frequent there, at most 64.
+"""A small copy of the data that is left below one node, in which a set of symbols is one word.
 
-Each symbol has a bit, so one word tells which may follow a place: to count is to add up words, and to project is
-to test a bit.
+Deep in the search few symbols can still be frequent. Once they are at most 64, each gets a bit, and their positions
+are copied here. A position that was copied is a place. For the record `a b e c b`, where e is too rare:
+
+    position     0  1  2  3  4
+    symbol       a  b  e  c  b
+    place        0  1     2  3
+    bits         0  1     2  1     a has bit 0, b bit 1 and c bit 2
+    origins      0  1     3  4
+    places[1]    0  1     0  1     where b is
+
+`bitmaps` and `tracks` keep a word for each place, with the symbols that may follow it. To count is then to add up
+words, and to project is to test a bit and look up the next place in `places`.
 """
 
 from typing import NamedTuple
@@ -23,13 +33,13 @@ _REVERSIBLES = len(REVERSIBLES) + 2
 
 BITS = 64
 ABSENT = BITS  # in place of a bit: a symbol that is left out
-PLACES_AT_ONCE = 56  # the places that `Table.unaligned` shows from any one on
-_LOW_BITS = np.uint64(0x0101010101010101)
+PLACES_AT_ONCE = 56  # `places_from` shows at least this many: a word, less the byte that it starts in
+_LOW_BIT_OF_EACH_BYTE = np.uint64(0x0101010101010101)
 _BATCH = 224  # a byte can count this many words, and they fill whole vector registers
 
 
 class Table(NamedTuple):
-    """A place is a position that was copied."""
+    """The places of all the records, end to end."""
 
     bit_of: Array  # [symbol]
     symbols: Array  # [bit]
@@ -43,7 +53,8 @@ class Table(NamedTuple):
 def new_table(db: Database) -> Table:
     """With room for the whole database."""
     room = len(db.symbols) + 1
-    places = np.zeros((BITS + 1, words_for(room) + 1 | 1), "<u8")
+    words = (words_for(room) + 1) | 1  # one to read past the end, and odd so that the rows spread over the cache
+    places = np.zeros((BITS + 1, words), "<u8")
     return Table(
         np.full(db.width, ABSENT, np.uint8),
         np.zeros(BITS, INDEX),
@@ -112,16 +123,16 @@ def mark(table: Table, place: int) -> None:
 
 @inline
 def places_from(unaligned: Array, place: int) -> np.uint64:
-    """One symbol's places from this one on."""
+    """One row of `places`, shifted so that this place is bit 0."""
     return unaligned[INDEX(place >> 3)] >> np.uint64(place & 7)
 
 
 @inline
 def column(words: Array, number: int) -> np.uint64:
-    """One bit of each of up to 64 words."""
+    """Which of up to 64 words have this bit, as a word."""
     gathered = ZERO
     for index in range(len(words)):
-        gathered |= (words[index] >> np.uint64(number) & ONE) << np.uint64(index)
+        gathered |= ((words[index] >> np.uint64(number)) & ONE) << np.uint64(index)
     return gathered
 
 
@@ -144,6 +155,6 @@ def _count_bits(words: Array, counts: Array) -> None:
         for shift in range(8):
             total = ZERO
             for index in range(len(batch)):
-                total += batch[index] >> np.uint64(shift) & _LOW_BITS
+                total += (batch[index] >> np.uint64(shift)) & _LOW_BIT_OF_EACH_BYTE
             for byte in range(8):
                 counts[8 * byte + shift] += SIGNED(total >> np.uint64(8 * byte)) & 255

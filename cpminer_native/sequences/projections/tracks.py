@@ -1,8 +1,17 @@
-"""Delivery for sequences with maximum gaps or spans, with a table below a node where those are wide.
+"""The default projection for sequences with maximum gaps or spans, where a record can have several ends.
 
-The table holds a track for each deadline of the node's ends: the positions from the first such end up to the
-deadline. So no span is left within a track, and a record may have several. A projection lists the places at which
-an embedding can end, except those that reach no further than an earlier one.
+It is a `Delivery` down to a node whose windows are wide and hold few symbols. There it copies into a `Table` one
+track for each deadline: the positions from the first end with that deadline up to it. A track lies within the span,
+so below that node only the gaps need checking. For the prefix `a` of the record `a b a c b`, under `MaxGap(1)`:
+
+    place        0      1      2      3      4
+    symbol       a      b      a      c      b
+    window       1 2    2 3    3 4    4      -
+    ahead        a b    a c    b c    b      -      the symbols in the window
+    open-ended   no     no     yes    yes    yes    whether the window runs to the end of the track
+
+The ends of `a` are places 0 and 2, and their windows hold those of `a b`: 1 and 4. An end is dropped if its window
+stops where that of the end before it does, since it reaches nothing new. That is so for all after an open-ended one.
 """
 
 from typing import Any, NamedTuple
@@ -24,16 +33,25 @@ from cpminer_native.sequences.projections.delivery import (
 )
 from cpminer_native.sequences.projections.interface import count, expand, has_room, list_cover, project, with_room
 from cpminer_native.sequences.projections.table import BITS, ENTRIES, PLACES_AT_ONCE, Table
-from cpminer_native.state.bits import ONE, ZERO, bit, lowest_bit
+from cpminer_native.state.bits import (
+    ZERO,
+    bit,
+    low_bits,
+    lowest_bit,
+    only_if,
+    unless,
+    up_to_lowest,
+    without_lowest,
+)
 from cpminer_native.state.trail import Trail, assign, stack
 
 _WIDEST_TRACKS = 4  # a table pays if its tracks are at most this many times as long as the node's windows ...
 _LEAST_FAN_OUT = 4  # ... and the supports of the node's children add up to this many times its own
 
-# The next place lies in [start, stop), and has one of the bits of `ahead`.
+# The window of a place is [start, stop), and `ahead` has the bits of the symbols in it.
 _REACH = np.dtype((np.record, [("ahead", np.uint64), ("start", INDEX), ("stop", INDEX)]))
 _END = np.dtype((np.record, [("place", INDEX), ("record", INDEX), ("start", INDEX), ("stop", INDEX)]))
-_OPEN_ENDED = BITS  # the spare row of `Table.places`: those that reach all the rest of their track
+_OPEN_ENDED = BITS  # the spare row of `Table.places` marks these
 
 
 class Tracks(NamedTuple):
@@ -69,6 +87,7 @@ def new_tracks(db: Database, max_size: int) -> Tracks:
 
 @inline
 def _table_pays(tracks: Tracks, branch: Branch) -> bool:
+    """Whether the subtree looks large enough, and the tracks short enough, to be worth the copy."""
     choices, children = frame(branch), 0
     for choice in choices:
         children += choice.support
@@ -97,7 +116,7 @@ def _number_symbols(tracks: Tracks, last: int) -> int:
 
 @inline
 def _index_track(tracks: Tracks, db: Database, first: int, limit: int) -> None:
-    """Fill `reaches` for the places of a track, from its end back."""
+    """Fill `reaches` for the track [first, limit), by sliding a window back from its end."""
     table, nearest = tracks.table, tracks.nearest
     start, stop, ahead = limit, limit, ZERO
     for place in range(limit - 1, first - 1, -1):
@@ -109,10 +128,11 @@ def _index_track(tracks: Tracks, db: Database, first: int, limit: int) -> None:
         while stop > start and table.origins[INDEX(stop - 1)] >= db.next_stop[origin]:
             stop -= 1
             number = table.bits[INDEX(stop)]
-            ahead ^= np.uint64(nearest[number] == stop) << np.uint64(number)
+            is_gone = nearest[number] == stop  # the window has no earlier place with this symbol
+            ahead ^= np.uint64(is_gone) << np.uint64(number)
         reach = tracks.reaches[INDEX(place)]
         reach.ahead, reach.start, reach.stop = ahead, start, stop
-        table.places[_OPEN_ENDED, INDEX(place) >> 6] |= bit(place) * np.uint64(stop == limit)
+        table.places[_OPEN_ENDED, INDEX(place) >> 6] |= only_if(bit(place), stop == limit)
         tables.mark(table, INDEX(place))
 
 
@@ -141,22 +161,25 @@ def _build(tracks: Tracks, db: Database, bits: int) -> None:
 
 @kernel
 def _find_matches(ends: Array, ahead: Array, new_ends: Array, unaligned: Array, open_ended: Array, number: int) -> int:
-    """Write the place and the record of each new end. No place before `done` is looked at again."""
+    """Write the place and the record of each match of a symbol in the ends' windows. Returns their number.
+
+    Windows overlap, so each is read only from where the last one was `done`.
+    """
     kept = done = 0
     for first in range(0, len(ends), 64):
         holders = tables.column(ahead[first : first + 64], number)
         while holders != ZERO:
             end = ends[INDEX(first + lowest_bit(holders))]
-            holders &= holders - ONE
+            holders = without_lowest(holders)
             start, done = max(done, SIGNED(end.start)), SIGNED(end.stop)
             while start < done:
-                matches = tables.places_from(unaligned, start) & bit(min(done - start, PLACES_AT_ONCE)) - ONE
+                matches = tables.places_from(unaligned, start) & low_bits(min(done - start, PLACES_AT_ONCE))
                 final = matches & tables.places_from(open_ended, start)
-                matches &= final ^ final - ONE  # none after the first open-ended one
+                matches &= up_to_lowest(final)  # the first open-ended match reaches all that a later one does
                 while matches != ZERO:
                     new_end = new_ends[INDEX(kept)]
                     new_end.place, new_end.record = start + lowest_bit(matches), end.record
-                    matches &= matches - ONE
+                    matches = without_lowest(matches)
                     kept += 1
                 start = start + PLACES_AT_ONCE if final == ZERO else done
     return kept
@@ -164,7 +187,10 @@ def _find_matches(ends: Array, ahead: Array, new_ends: Array, unaligned: Array, 
 
 @kernel
 def _look_ahead(tracks: Tracks, ends: Array, ahead: Array) -> int:
-    """Complete new ends and merge their words. Returns how many are kept. No branch depends on what it loads."""
+    """Give new ends their windows, drop those that reach nothing new, and fill `merged`. Returns how many are kept.
+
+    Each end is written and then kept or not, so that no branch waits for a load from `reaches`.
+    """
     kept = records = stop = 0
     record, union = -1, ZERO
     for index in range(len(ends)):
@@ -175,7 +201,7 @@ def _look_ahead(tracks: Tracks, ends: Array, ahead: Array) -> int:
         kept += reach.stop != stop
         stop = SIGNED(reach.stop)
         records += is_new
-        union = tracks.merged[INDEX(records - 1)] = reach.ahead | union & np.uint64(is_new) - ONE
+        union = tracks.merged[INDEX(records - 1)] = reach.ahead | unless(union, is_new)
     tracks.held.records = records
     return kept
 

@@ -2,7 +2,15 @@
 
 A rival has one more symbol, in one slot: 2k for a new element before element k, and 2k + 1 within element k. The
 slot's period in a record lies between the earliest match of what precedes it and the latest of what follows.
-Under a span these are taken in each stretch: the positions from one start to its deadline.
+For the pattern `a c` in the record `a b c d c`:
+
+    symbol               a  b  c  d  c
+    slot 2, before c        b  c  d
+    slot 4, at the end            d  c
+    slot 2, back-scan       b              only up to the earliest match of the whole pattern
+
+A symbol that is in one slot's period in every record makes the pattern not closed. If the back-scan finds one, it
+fits into every extension too. Under a span, periods are taken in each stretch from one start to its deadline.
 """
 
 from typing import Any, NamedTuple
@@ -92,6 +100,7 @@ def _find_periods(bide: Bide, db: Database, pattern: Array, start: int, stop: in
 
 @inline
 def _tally(tally: Any, this_round: int, first_round: int) -> int:
+    """Count a symbol once in a round. A count from before `first_round` is stale, so none needs clearing."""
     rounds = tally.rounds * (tally.last_round >= first_round) + (tally.last_round != this_round)
     tally.rounds, tally.last_round = rounds, this_round
     return rounds
@@ -99,6 +108,7 @@ def _tally(tally: Any, this_round: int, first_round: int) -> int:
 
 @kernel
 def _tally_joins(tallies: Array, scan: Any, db: Database, element: Array, start: int, stop: int) -> int:
+    """Count the other symbols of the events that hold the element, and return the best count."""
     best = 0
     for match in range(start, stop):
         if matches_at(db, element, match):
@@ -142,6 +152,7 @@ def _end_round(bide: Bide, db: Database, misses: int) -> int:
 
 @inline
 def _batch_has_rival(bide: Bide, db: Database, pattern: Array, cover: Array, misses: int, is_back_scan: bool) -> bool:
+    """Play the rounds until no slot is live, or one symbol has enough of them."""
     first = _element(bide, pattern, SIGNED(0))
     by_stretch = is_back_scan and db.has_span
     for end in cover:

@@ -1,7 +1,12 @@
 """A back-scan that holds under maximum gaps and delays, where BIDE's does not.
 
-If one more token before the last leads to exactly the same ends, then each extension of the pattern has a longer
-one with its cover. None of them is closed or maximal.
+A detour is one more token before the last that leads to exactly the same ends. Under `MaxGap(1)`:
+
+    record           a  b  c  d  e
+    ends of a c            x
+    ends of a b c          x           b is a detour
+
+Whatever follows `a c` then follows `a b c` in the same records, so nothing from `a c` on is closed or maximal.
 """
 
 from typing import Any
@@ -24,6 +29,7 @@ def has_detour(projection: Projection, db: Database, branch: Branch, choice: Any
 def _has_detour(delivery: Delivery, db: Database, branch: Branch, choice: Any) -> bool:
     ends, joins = current_ends(delivery), choice.token >= db.width
     first = SIGNED(ends[0].position)
+    # A detour must lead to the first end, so only the symbols just before that are tried.
     position, limits = first - 1, db.event_stop if joins else db.next_stop
     while branch.at.depth > 1 and position >= 0 and limits[position] > first:
         for sibling in siblings(branch):
