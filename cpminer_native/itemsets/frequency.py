@@ -7,13 +7,8 @@ from cpminer_native.compiler import inline
 from cpminer_native.itemsets.settings import BRANCHED, OPTIONAL, REQUIRED, Settings
 from cpminer_native.itemsets.tree import Tree, at, signed
 
-_POSITION = (1 << 32) - 1  # the low half of a key
-
-
-@inline
-def _key(position: int, support: int) -> int:
-    """One integer that sorts by falling support, and then by position. `_keep` takes it apart."""
-    return position - (support << 32)
+# A key is `position - (support << 32)`: one integer that sorts by falling support, and then by position.
+_POSITION = (1 << 32) - 1
 
 
 @inline
@@ -26,7 +21,7 @@ def select(tree: Tree, settings: Settings, frame: Any, child: Any, touched: int,
     entries, keys, classes = tree.entries, tree.keys, settings.limits.classes
     source, top = frame.first, child.first + classes
     for label in range(classes):
-        _keep(entries, child.first + label, source, _key(label, signed(tree.tallies[label])))
+        _keep(entries, child.first + label, source, label - (signed(tree.tallies[label]) << 32))
         tree.tallies[label] = 0
     candidates, rivals, best_rival = _sift(tree, settings.limits.closed, touched, stop)
     if best_rival == child.support:
@@ -63,10 +58,10 @@ def _sift(tree: Tree, with_rivals: int, touched: int, stop: int) -> tuple[int, i
         support = signed(tree.tallies[position])
         tree.tallies[position] = 0
         is_candidate = (support >= need) & (position < stop)
-        tree.keys[at(candidates)] = _key(position, support)
+        tree.keys[at(candidates)] = position - (support << 32)
         candidates += is_candidate
         if with_rivals:
-            tree.rival_keys[at(rivals)] = _key(position, support)
+            tree.rival_keys[at(rivals)] = position - (support << 32)
             rivals += (support >= rival_need) & (position != stop) & (not is_candidate)
             best_rival = max(best_rival, support * (position > stop))
     return candidates, rivals, best_rival
