@@ -162,7 +162,8 @@ def sample(**options: Any) -> None:
     if not run.stopped_by:
         tell(report)
     elif sampler.method in ("auto", "exact") and sampler.statement.is_local:
-        tell("the exact method weighs every solution first; --method direct lists none, and --method hashing few")
+        other = "--method hashing" if options["kind"] == "itemsets" else "a --min-support or --max-size"
+        tell(f"the exact method weighs every solution first; try --method direct, or {other}")
     finish(run.stopped_by)
 
 

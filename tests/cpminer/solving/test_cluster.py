@@ -74,7 +74,7 @@ def test_pattern_sets(client):
 
 
 @pytest.mark.parametrize("backend", ["native", "sat", "asp"])
-@pytest.mark.parametrize("method", ["exact", "hashing"])
+@pytest.mark.parametrize("method", ["exact", "hashing", "direct"])
 def test_seeded_samples(client, method, backend):
     task = cm.Task(data_of(cm.Transactions, 9))
     remote, local = (cm.sample(task, 12, method=method, backend=backend, seed=3, executor=e) for e in (client, None))
