@@ -21,6 +21,11 @@ def encoding_text(name: str) -> str:
     return ((packaged if packaged.is_dir() else _HERE.parent / "encodings") / f"{name}.lp").read_text("utf-8")
 
 
+@cache
+def _without_comments(name: str) -> str:
+    return "\n".join(line for line in encoding_text(name).splitlines() if not line.startswith("%"))
+
+
 class UserRule(NamedTuple):
     """A statement of the user's, as plain clingo reads it, and with the calls that check its numbers."""
 
@@ -29,7 +34,7 @@ class UserRule(NamedTuple):
 
 
 class Program:
-    """Facts are written as pools, `p(1,2;3,4).`, which clingo reads fastest."""
+    """Facts are written one by one, which grounds faster than a pool of tuples, `p(1,2;3,4).`"""
 
     def __init__(self) -> None:
         self.encodings: dict[str, None] = {}  # an ordered set
@@ -51,14 +56,14 @@ class Program:
 
     def facts(self, name: str, arguments: Iterable[object]) -> None:
         """Add a fact for each entry, which is one argument or the text of several."""
-        if pool := ";".join(map(str, arguments)):
-            self.lines.append(f"{name}({pool}).")
+        if inside := f").{name}(".join(map(str, arguments)):
+            self.lines.append(f"{name}({inside}).")
 
     def table(self, name: str, *columns: Array) -> None:
         """Add a fact for each row of these columns of integers."""
         if rows := len(columns[0]):
-            pool = ";".join([",".join(["%d"] * len(columns))] * rows) % tuple(np.column_stack(columns).ravel().tolist())
-            self.lines.append(f"{name}({pool}).")
+            fact = f"{name}({','.join(['%d'] * len(columns))})."
+            self.lines.append(fact * rows % tuple(np.column_stack(columns).ravel().tolist()))
 
     def facts_of(self, name: str, key: object, values: Iterable[object]) -> None:
         """Add `name(key, value)` for each value."""
@@ -67,4 +72,4 @@ class Program:
 
     def text(self) -> str:
         """The facts, and then the encodings. The user's rules are grounded after these."""
-        return "\n".join([*self.lines, *map(encoding_text, self.encodings)])
+        return "\n".join([*self.lines, *map(_without_comments, self.encodings)])

@@ -5,13 +5,14 @@ from itertools import pairwise
 import numpy as np
 
 from asp.program import Program
-from cpminer.backends.pieces.pairs import ABSENT
+from cpminer.backends.pieces.pairs import ABSENT, MOST_CHOICES
 from cpminer.backends.pieces.piece import Piece
 from cpminer.backends.pieces.rivals import Rivals
 from cpminer.backends.pieces.sequences import PairPiece, SequencePiece
 from cpminer.backends.pieces.splitter import check_size
 from cpminer.model.conditions import Closure, Condition, Freeness, Maximality
 
+_GROUPS = np.array([sum(1 << bit for bit in range(group, MOST_CHOICES, 4)) for group in range(4)])
 _RIVALRIES: dict[type[Condition], str] = {
     Closure: "closed-sequences",
     Maximality: "maximal-sequences",
@@ -37,12 +38,15 @@ def add_pairs(program: Program, piece: PairPiece, variant: str) -> None:
     in_order = ranks.argsort(axis=1)
     bits = np.zeros((len(ranks), len(choices) + 1), np.int64)  # [row, n]: the n-th symbol to occur, as a bit
     bits[:, 1:] = (np.take_along_axis(ranks, in_order, axis=1) != ABSENT).astype(np.int64) << in_order
-    _, places, sets = np.unique(bits.cumsum(axis=1), return_index=True, return_inverse=True)
-    rows, counts = np.divmod(places[1:], len(choices) + 1)
-    program.table("seen", sets[rows, counts], sets[rows, counts - 1], choices[in_order[rows, counts - 1]])
-    program.table("holds", np.arange(len(sets)), sets[:, -1])
+    parts = bits.cumsum(axis=1) & _GROUPS[:, None, None]
+    _, places, sets = np.unique(parts, return_index=True, return_inverse=True)
+    groups, rows, counts = np.unravel_index(places[1:], parts.shape)
+    program.table(
+        "seen", sets[groups, rows, counts], sets[groups, rows, counts - 1], choices[in_order[rows, counts - 1]]
+    )
+    program.table("holds", np.arange(len(ranks)), *sets[:, :, -1])
     rows, columns = reaches[:, : len(choices) * (piece.depth > 1)].nonzero()
-    program.table("before", rows, choices[columns], sets[rows, reaches[rows, columns]])
+    program.table("before", rows, choices[columns], *sets[:, rows, reaches[rows, columns]])
 
 
 def add_sequences(program: Program, piece: SequencePiece, variant: str) -> None:

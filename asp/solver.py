@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
+from typing import Any
 
 import clingo
 
@@ -101,12 +102,23 @@ class Clingo(Enumerator):
 
     def _measure(self) -> None:
         """Add the effort of the last solve call and, once, the size of the program."""
-        statistics = self._control.statistics
+        statistics = _statistics_of(self._control)
         effort, ground = statistics["solving"]["solvers"], statistics["problem"]["lp"]
         if not self._is_measured:
             self._is_measured = True
             self._work.statistics.update(programs=1, atoms=int(ground["atoms"]), rules=int(ground["rules"]))
         self._work.statistics.update(conflicts=int(effort["conflicts"]), decisions=int(effort["choices"]))
+
+
+def _statistics_of(control: clingo.Control) -> Any:
+    """`control.statistics` copies a hundred values, which takes longer than a small program's solving."""
+    try:
+        from clingo._internal import _c_call, _lib
+
+        tree = _c_call("clingo_statistics_t*", _lib.clingo_control_statistics, control._rep)
+        return clingo.StatisticsMap(tree, _c_call("uint64_t", _lib.clingo_statistics_root, tree))
+    except (ImportError, AttributeError):  # a clingo without these private names
+        return control.statistics
 
 
 def _answers(control: clingo.Control) -> Iterator[clingo.Model]:

@@ -44,9 +44,10 @@ def measure_in(root, work, warm_up, **options):
     return Result(*pickle.loads(done.stdout))
 
 
-def then_and_now(work, warm_up, **options):
-    """The results of the release and of this checkout."""
-    return tuple(measure_in(root, work, warm_up, **options) for root in (released_root(), ROOT))
+def then_and_now(work, warm_up, rounds=1, **options):
+    """The results of the release and of this checkout: the medians of some rounds, in which the two take turns."""
+    turns = [[measure_in(root, work, warm_up, **options) for root in (released_root(), ROOT)] for _ in range(rounds)]
+    return tuple(sorted(side, key=lambda result: result.seconds)[rounds // 2] for side in zip(*turns, strict=True))
 
 
 def _mine(kind, name, support, constraint, backend):

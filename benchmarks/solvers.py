@@ -8,7 +8,7 @@ from release import ROOT, measure_in, then_and_now
 
 import cpminer as cm
 
-TIMEOUT = 60
+TIMEOUT = 30
 SAT_CASES = [
     ("itemsets", "mushroom", 2031, "closed"),
     ("itemsets", "kr-vs-kp", 2190, "closed"),
@@ -44,8 +44,10 @@ def _title(kind, name, support, extra):
     return f"{name} {support}" + f", {extra}" * bool(extra)
 
 
-def _against_the_release(backend, case):
-    return then_and_now(partial(_mine, backend, *case), partial(_warm_up, backend, *case), timeout=TIMEOUT)
+def _against_the_release(backend, case, rounds=3):
+    return then_and_now(
+        partial(_mine, backend, *case), partial(_warm_up, backend, *case), rounds, timeout=TIMEOUT, repeats=1
+    )
 
 
 def _table(backend, cases):
@@ -76,7 +78,7 @@ def condensed():
     for extra in ("closed", "maximal", "free"):
         case = ("sequences", "unix-users-pos", 76, extra)
         for backend in ("sat", "asp"):
-            filtered, encoded = _against_the_release(backend, case)
+            filtered, encoded = _against_the_release(backend, case, 1)
             row(_title(*case), check_counts(case, filtered, encoded), backend, filtered, encoded)
 
 

@@ -15,7 +15,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.extending import overload
 
 from cpminer_native.lowering import Lowering
@@ -27,9 +27,19 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wra
 _INNER_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": Lowering}
 
 
+class _Index(IndexDataCacheFile):
+    def _load_index(self) -> dict[Any, str]:
+        """An index from another release may name classes that are gone. Numba unpickles it before it sees the stamp."""
+        try:
+            return super()._load_index()  # type: ignore[misc]
+        except (AttributeError, ImportError, TypeError):
+            return {}
+
+
 class _Cache(FunctionCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
+        self._cache_file.__class__ = _Index
         # Numba watches only the function's own file, and would miss a change to a callee.
         self._cache_file._source_stamp = _stamp(Path(function.__code__.co_filename).parent)
 
