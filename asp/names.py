@@ -71,13 +71,16 @@ def add_data(program: Program, data: Dataset, wanted: Collection[tuple[str, int]
     """State those of `DATA_PREDICATES` that are wanted."""
     if not DATA_PREDICATES.intersection(wanted):
         return
-    terms, records = symbol_terms(data), rows_of(data.offsets)
-    spelled = list(map(terms.__getitem__, data.symbols.tolist()))
+    terms = symbol_terms(data)
+    states_items = ("item", 2) in wanted
+    states_positions = ("symbol_at", 3) in wanted and data.kind != "itemsets"
+    if states_items or states_positions:
+        records, spelled = rows_of(data.offsets), list(map(terms.__getitem__, data.symbols.tolist()))
     if ("symbol", 1) in wanted:
         program.facts("user_symbol", terms)
-    if ("item", 2) in wanted:
+    if states_items:
         program.facts("user_item", dict.fromkeys(map("{},{}".format, records.tolist(), spelled)))
-    if ("symbol_at", 3) in wanted and data.kind != "itemsets":
+    if states_positions:
         positions = rows_of(data.event_offsets) - data.record_events[records]
         program.facts("user_symbol_at", map("{},{},{}".format, records.tolist(), positions.tolist(), spelled))
     if ("label", 2) in wanted and data.labels is not None:

@@ -20,7 +20,7 @@ Ones = list[Array]
 
 @dataclass(frozen=True, eq=False)
 class OneHot:
-    """The ones that are true, and those that are unknown. Items are the positions of columns."""
+    """The entries that are true, and those that are unknown. Items are the positions of columns."""
 
     records: int
     present: Ones

@@ -37,7 +37,7 @@ class Locator(Stored):
 
     @cached_property
     def windows(self) -> Windows:
-        """The embedding rules, as windows over the events."""
+        """The embedding constraints, as windows over the events."""
         return self.embedding.windows(self.data)
 
     @cached_property
