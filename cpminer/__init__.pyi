@@ -13,7 +13,7 @@ from .errors import (
 )
 from .mining import count, mine, stream
 from .mining.exporting import export
-from .model.constraints.cover import MaxSupport, MinRatio, MinScore, MinSupport
+from .model.constraints.cover import MaxSupport, MinRatio, MinScore, MinSupport, MinUtility
 from .model.constraints.custom import AspRules, Clauses, Propagator
 from .model.constraints.embedding import MaxDelay, MaxDuration, MaxGap, MaxSpan, MinDelay, MinGap, WhereEmbedding
 from .model.constraints.graph import Connected, ConnectedClosed
@@ -67,6 +67,7 @@ __all__ = [
     "MinScore",
     "MinSize",
     "MinSupport",
+    "MinUtility",
     "MiningError",
     "MiningWarning",
     "MissingExtraError",

@@ -58,6 +58,9 @@ class NativeBackend(Backend):
     def encodes_embedding(self, problem: Problem, variant: str) -> bool:
         return problem.kind in ("itemsets", "sets") or _engine(variant).encodes_embedding(problem, variant)
 
+    def encodes_records(self, problem: Problem, variant: str) -> bool:
+        return _engine(variant).encodes_records(problem, variant)
+
     def listing_budget(self, problem: Problem) -> float:
         # Parities decide a sequence only once it is whole, so one cell costs as much as listing them all.
         return {"itemsets": 50_000_000, "sets": 10_000_000}.get(problem.kind, float("inf"))

@@ -120,6 +120,13 @@ class Backend(ABC):
     def encodes_embedding(self, problem: Problem, variant: str) -> bool:
         """Whether the variant enforces the problem's embedding constraints. If not, supports are counted again."""
 
+    def encodes_records(self, problem: Problem, variant: str) -> bool:
+        """Whether the variant heeds the data's counts and occurrences. Only asked if it has either.
+
+        If not, it gets the plain records with a minimum support low enough to miss nothing, and no floor.
+        """
+        return False
+
     @abstractmethod
     def prepare(self, problem: Problem, variant: str) -> Search:
         """Get ready for a problem that holds only what the variant encodes."""

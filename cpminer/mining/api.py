@@ -86,7 +86,7 @@ def mine(
     with Run(task, backend, timeout, jobs, progress, executor).interruptible() as run:
         if wants_advice(progress) and limit is None:
             warn_if_endless(run)
-        statement = statement_of(run)
+        statement = statement_of(run).summing_utilities()
         found = at_most(limit, solutions(statement, run, ordered=True, in_memory=limit is None), run)
         blocks = held_in_memory(most_significant_first(found, run))
         with run.finishing("collecting the patterns"):
@@ -127,7 +127,7 @@ def stream(
 
     def patterns() -> Generator[Pattern, None, None]:
         with run:
-            statement = statement_of(run)
+            statement = statement_of(run).summing_utilities()
             for block in at_most(limit, solutions(statement, run), run):
                 yield from Patterns(block, statement.problem.matcher, backend=run.name)
 

@@ -43,6 +43,7 @@ class Block:
     At least one token is not, and the tokens of a family may come in any order.
     """
     cover_keys: Array | None = None  # uint64: the sum of `Matcher.record_keys` over each cover
+    utilities: Array | None = None  # int64, in the units of the dataset; families have none
 
     @classmethod
     def of(cls, patterns: Sequence[Sequence[int]] = (), supports: Iterable[int] = ()) -> "Block":
@@ -67,11 +68,12 @@ class Block:
             np.concatenate([block.supports for block in filled]),
             column([block.class_counts for block in filled]),
             cover_keys=column([block.cover_keys for block in filled]),
+            utilities=column([block.utilities for block in filled]),
         )
 
     def state(self) -> dict[str, Any]:
         """The stored form of plain patterns: the arguments that make the block again."""
-        return {name: getattr(self, name) for name in ("tokens", "offsets", "supports", "class_counts")}
+        return {name: getattr(self, name) for name in ("tokens", "offsets", "supports", "class_counts", "utilities")}
 
     def __len__(self) -> int:
         return len(self.supports)
@@ -97,11 +99,12 @@ class Block:
         """The rows that an index array, a mask or a slice selects."""
         starts = self.offsets[:-1][rows]
         sizes = self.offsets[1:][rows] - starts
+        optional = self.class_counts, self.spare, self.cover_keys, self.utilities
         return Block(
             slices(self.tokens, starts, sizes),
             offsets_of(sizes),
             self.supports[rows],
-            *(None if column is None else column[rows] for column in (self.class_counts, self.spare, self.cover_keys)),
+            *(None if column is None else column[rows] for column in optional),
         )
 
     def order(self, scores: Array, sizes: Array | None = None) -> Array:

@@ -16,6 +16,7 @@ from cpminer.errors import BackendError
 from cpminer.model.arrays import Array, row_sums
 from cpminer.model.automaton import Automaton
 from cpminer.model.block import Block, Tokens, symbols_of
+from cpminer.model.counts import reaches_ratio
 from cpminer.model.matching import Matcher
 from cpminer.model.measures import Measure
 from cpminer.model.neighbours import longer_supports, shorter_supports
@@ -38,6 +39,11 @@ class Condition(ABC):
     def reads_labels(self) -> bool:
         """Whether other labels could give it another answer."""
         return self.reads_classes
+
+    @property
+    def largest_factor(self) -> int:
+        """The most by which it multiplies a support."""
+        return 1
 
     @abstractmethod
     def holds(self, block: Block, matcher: Matcher) -> Array:
@@ -169,14 +175,21 @@ class ClassRatio(Condition):
     def reads_classes(self) -> bool:
         return True
 
+    @property
+    def largest_factor(self) -> int:
+        return max(self.ratio.as_integer_ratio())
+
     def holds(self, block: Block, matcher: Matcher) -> Array:
         positives = matcher.class_counts(block)[:, self.label]
-        return positives * self.ratio.denominator >= (block.supports - positives) * self.ratio.numerator
+        return reaches_ratio(positives, block.supports - positives, self.ratio)
 
 
 @dataclass(frozen=True, eq=False)
 class ScoreAtLeast(Condition):
-    """A measure reaches a threshold. Back ends prune for it through the `Floor` that it implies."""
+    """A measure reaches a threshold. Back ends prune for it through the `Floor` that it implies.
+
+    A threshold on utility is an int, in the units of the dataset.
+    """
 
     measure: Measure
     threshold: float
@@ -189,6 +202,11 @@ class ScoreAtLeast(Condition):
         return self.measure.scores(block, matcher) >= self.threshold
 
 
+def bounds_utility(condition: Condition) -> bool:
+    """Whether it is a minimum utility, the one score that a back end may enforce exactly."""
+    return isinstance(condition, ScoreAtLeast) and condition.measure.reads_utilities
+
+
 @dataclass(frozen=True, eq=False)
 class Closure(OneByOne):
     """No added symbol keeps `share` of the support or more. The share is 1 except for delta-closed itemsets.
@@ -199,6 +217,10 @@ class Closure(OneByOne):
     """
 
     share: Fraction = Fraction(1)
+
+    @property
+    def largest_factor(self) -> int:
+        return self.share.denominator
 
     def accepts(self, tokens: Tokens, support: int, matcher: Matcher) -> bool:
         return all(int(longer.max()) < self.share * support for longer in longer_supports(matcher, tokens))

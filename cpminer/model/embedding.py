@@ -104,6 +104,8 @@ class Embedding:
     """Each gives rows of a record and two ascending positions in it, which may not be neighbouring matches."""
     stated: tuple[Any, ...] = field(default=(), compare=False)
     """The constraints behind the gaps and times, which give other numbers on other data."""
+    is_anchored: bool = False
+    """Whether an embedding belongs only to the record that it starts in, as among occurrences. The data decides."""
 
     def __and__(self, other: "Embedding") -> "Embedding":
         return Embedding(
@@ -116,6 +118,7 @@ class Embedding:
             self.predicates + other.predicates,
             self.step_bans + other.step_bans,
             self.stated + other.stated,
+            self.is_anchored or other.is_anchored,
         )
 
     @property
@@ -136,18 +139,20 @@ class Embedding:
     @property
     def is_monotone(self) -> bool:
         """Whether a record that holds a pattern holds all its sub-patterns."""
-        return not (self.bounds_steps or self.predicates or self.step_bans)
+        return not (self.bounds_steps or self.predicates or self.step_bans or self.is_anchored)
 
     def steps(self, data: Dataset) -> Steps | None:
         """What the step bans forbid in `data`, if there are any."""
         if not self.step_bans:
             return None
+        data = data._sequences
         records, firsts, seconds = np.concatenate([ban(data) for ban in self.step_bans]).T
         bases = data.record_events[records]
         return Steps(distinct((bases + firsts) << 32 | (bases + seconds)))
 
     def windows(self, data: Dataset) -> Windows:
         """Every constraint but the predicates and the step bans, as windows over the events of `data`."""
+        data = data._sequences
         record_stop = data.record_events[1:][data.event_records]
         positions = data._event_positions
 

@@ -10,11 +10,13 @@ from typing import ClassVar, Self
 import numpy as np
 
 from cpminer.errors import TaskError
-from cpminer.model.arrays import Array, compacted, offsets_of, pack_rows, ranges, rows_of, run_starts
+from cpminer.model.arrays import Array, compacted, offsets_of, pack_rows, ranges, row_sums, rows_of, run_starts
 from cpminer.model.block import Block, Tokens, symbols_of
+from cpminer.model.counts import from_the_top, weigh_words
 from cpminer.model.data import Dataset
 from cpminer.model.embedding import Embedding, Ends, Match, Steps, Windows
 from cpminer.model.stored import State, Stored
+from cpminer.model.utility import Appraiser
 
 _WORDS_AT_ONCE = 1 << 20
 _WORDS_IN_CACHE = 1 << 15
@@ -28,7 +30,7 @@ class Locator(Stored):
 
     def __init__(self, data: Dataset, embedding: Embedding | None = None) -> None:
         self.data = data
-        self.embedding = embedding or Embedding()
+        self.embedding = replace(embedding or Embedding(), is_anchored=data._is_anchored)
 
     def without_predicates(self) -> Self:
         """For the sides of rules. Predicates judge whole patterns, and may not even accept a part of one."""
@@ -91,10 +93,48 @@ class Locator(Stored):
         """Support x size of each pattern."""
         return block.supports * block.sizes
 
+    def utilities(self, block: Block) -> Array:
+        """The utility of each pattern, in the dataset's units: the block's own, if its back end summed them."""
+        if block.utilities is not None:
+            return block.utilities
+        if self.embedding.predicates or self.steps:
+            return np.fromiter((self._appraiser.total(*self._every_embedding(row)) for row in block), np.int64)
+        return self._appraiser.utilities(block)
+
     @cached_property
-    def largest_areas(self) -> Array:
-        """For each support from 1 on: a pattern in s records is no longer than the s-th longest record."""
-        return np.sort(np.diff(self.data.offsets))[::-1] * np.arange(1, len(self.data) + 1)
+    def _appraiser(self) -> Appraiser:
+        return Appraiser(self.data, self.embedding)
+
+    def _every_embedding(self, tokens: Tokens) -> tuple[list[Tokens], Array]:
+        elements = self.elements(tokens)
+        return elements, self._accepted(self.ends(elements), only_first=False)
+
+    def record_sums(self, values: Array) -> Array:
+        """Given a value for each symbol of the data, their sum over all that a pattern can match in each record."""
+        data = self.data
+        if not self.embedding.is_anchored:
+            return row_sums(values, data.offsets)
+        totals = offsets_of(values)
+        return totals[data.offsets[self.windows.span_stop]] - totals[data.offsets[:-1]]
+
+    @cached_property
+    def longest_by_support(self) -> tuple[Array, Array]:
+        """Sizes, falling, and the support up to which a pattern can have each: that of the records as long."""
+        data = self.data
+        lengths = self.record_sums(np.ones(len(data.symbols), bool)) if data._is_anchored else np.diff(data.offsets)
+        return from_the_top(data.counts, lengths)
+
+    @cached_property
+    def record_worths(self) -> Array:
+        """For each record, the sum of its positive utilities: no pattern gets more from one copy of it."""
+        assert self.data._utilities is not None
+        return self.record_sums(np.maximum(self.data._utilities.units, 0))
+
+    @cached_property
+    def richest_by_support(self) -> tuple[Array, Array, Array]:
+        """The worths, falling; the support of the records up to each; and the utility that those can give at most."""
+        worths, supports = from_the_top(self.data.counts, self.record_worths)
+        return worths, supports, np.cumsum(worths * np.diff(supports, prepend=0))
 
     def order(self, block: Block, scores: Array) -> Array:
         """Row numbers from the best score down; ties go to the smaller pattern, then by symbol order."""
@@ -127,6 +167,8 @@ class Locator(Stored):
     def _cover(self, ends: list[Ends]) -> Array:
         if self.embedding.predicates:
             return self.data.event_records[self._accepted(ends)[:, 0]]
+        if self.embedding.is_anchored:
+            return (self._accepted(ends) if self.steps else self._leftmost(ends))[:, 0]
         records = self.data.event_records[ends[-1].events]
         return records[run_starts(records)]
 
@@ -179,7 +221,7 @@ class Locator(Stored):
         for start in range(0, len(block), step):
             covers = self.covers(block.take(slice(start, start + step)))
             for index, mask in enumerate(masks):
-                counts[start : start + step, index] = np.bitwise_count(covers & mask).sum(axis=1)
+                counts[start : start + step, index] = weigh_words(data.counts, covers & mask)
         return counts
 
     @cached_property
@@ -218,18 +260,23 @@ class Locator(Stored):
         paths = paths[paths[:, -1] < self.windows.span_stop[paths[:, 0]]]
         return paths[run_starts(self.data.event_records[paths[:, 0]])]
 
-    def _accepted(self, ends: list[Ends]) -> Array:
-        """As `_leftmost`, under predicates or forbidden steps."""
+    def _accepted(self, ends: list[Ends], only_first: bool = True) -> Array:
+        """As `_leftmost`, under predicates or forbidden steps; or every embedding that they accept."""
         data, found = self.data, []
-        for record in dict.fromkeys(data.event_records[ends[-1].events].tolist()):
+        for record in dict.fromkeys(data.event_records[ends[0 if data._is_anchored else -1].events].tolist()):
             first, stop = data.record_events[record : record + 2].tolist()
-            options = [events[slice(*events.searchsorted([first, stop]))].tolist() for events, *_ in ends]
-            name, content = data.ids[record], data[record]
+            stops = [stop] + [self.windows.span_stop[stop - 1]] * (len(ends) - 1)
+            options = [
+                end.events[slice(*end.events.searchsorted([first, limit]))].tolist()
+                for end, limit in zip(ends, stops, strict=True)
+            ]
+            name, content = data.ids[record], data[record] if self.embedding.predicates else ()
             for events in self._each_embedding(options):
                 match = Match(name, content, tuple(event - first for event in events))
                 if all(predicate(match) for predicate in self.embedding.predicates):
                     found.append(events)
-                    break
+                    if only_first:
+                        break
         return np.array(found, np.int64).reshape(len(found), len(ends))
 
     def _each_embedding(self, options: list[list[int]]) -> Iterator[Tokens]:

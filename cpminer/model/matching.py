@@ -63,6 +63,10 @@ class SetMatcher(Matcher):
     def areas(self, block: Block) -> Array:
         return row_sums(self._areas[block.tokens], block.offsets)
 
+    def utilities(self, block: Block) -> Array:
+        rows, indices = compacted(block.tokens)
+        return row_sums(self.member_matcher.utilities(self.members.take(rows))[indices], block.offsets)
+
     def order(self, block: Block, scores: Array) -> Array:
         rows, indices = compacted(block.tokens)
         spelled = list(map(self.member_matcher.elements, self.members.take(rows)))
@@ -90,7 +94,7 @@ class Speller(Matcher):
         raise DataError("these patterns were stored without their records, which this needs; mine them again")
 
     require_records = _refuse
-    cover = cover_of_elements = covers = each_cover = holders = embeddings = class_counts = _refuse  # type: ignore[assignment]
+    cover = cover_of_elements = covers = each_cover = holders = embeddings = class_counts = utilities = _refuse  # type: ignore[assignment]
 
 
 def without_records(block: Block, matcher: Matcher) -> tuple[Block, Speller]:

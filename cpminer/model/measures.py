@@ -24,7 +24,8 @@ class Floor(NamedTuple):
     """What a pattern needs in order to be of use. A floor is advice: whatever ignores it is filtered later.
 
     It needs `support` records, and also either `positives` records of class `label` or `negatives` of the
-    other classes; if it falls short of these, so does every extension. It needs a `size` and an `area` too.
+    other classes; if it falls short of these, so does every extension. It needs a `size` and an `area` too,
+    and a `utility`, in the units of the dataset, unless that is 0.
     """
 
     support: int = 0
@@ -33,12 +34,13 @@ class Floor(NamedTuple):
     negatives: int = 0
     size: int = 0
     area: int = 0
+    utility: int = 0
 
     def __and__(self, other: "Floor") -> "Floor":
         """What both need. Of two demands on the classes it keeps the higher."""
-        _, label, positives, negatives, _, _ = max(self, other, key=lambda floor: floor.positives + floor.negatives)
+        _, label, positives, negatives, *_ = max(self, other, key=lambda floor: floor.positives + floor.negatives)
         support, size, area = max(self.support, other.support), max(self.size, other.size), max(self.area, other.area)
-        return Floor(support, label, positives, negatives, size, area)
+        return Floor(support, label, positives, negatives, size, area, max(self.utility, other.utility))
 
 
 def _growth(p: Array, n: Array, positives: int, negatives: int) -> Array:
@@ -46,7 +48,7 @@ def _growth(p: Array, n: Array, positives: int, negatives: int) -> Array:
 
 
 def _wracc(p: Array, n: Array, positives: int, negatives: int) -> Array:
-    return (p * negatives - n * positives) / (positives + negatives) ** 2
+    return (p * negatives - n * positives) / float(positives + negatives) ** 2
 
 
 def chi2(p: Array, n: Array, positives: Array | int, negatives: Array | int) -> Array:
@@ -85,7 +87,7 @@ _CONVEX = ("wracc", "chi2", "information_gain")
 _BOUNDED = (*_CONVEX, "p_value")  # a small cover cannot score high
 _ONE_SIDED = ("growth", "p_value")
 _SYMMETRIC = ("chi2", "information_gain")
-MEASURES = ("support", "size", "area", "purity", *_CONTRASTS)
+MEASURES = ("support", "size", "area", "utility", "purity", *_CONTRASTS)
 WEIGHTS = ("uniform", *(name for name in MEASURES if name != "p_value"))
 
 
@@ -141,6 +143,8 @@ class Measure:
         check_measure(name)
         if cls(name).reads_classes:
             require_labels(data, name)
+        if name == "utility" and data._utilities is None:
+            raise TaskError("utility needs a number for each symbol: give utilities=, or --utility COLUMN")
         if label is None and (name not in _CONTRASTS or (name in _SYMMETRIC and len(data.class_names) <= 2)):
             return cls(name)
         return cls(name, class_of(label, data, name))
@@ -162,8 +166,18 @@ class Measure:
 
     @property
     def reads_size(self) -> bool:
-        """Whether two patterns with one cover can differ on it."""
+        """Whether, of two patterns with one cover, the longer one scores higher."""
         return self.name in ("size", "area")
+
+    @property
+    def reads_utilities(self) -> bool:
+        """Whether it needs the utilities of the matched symbols."""
+        return self.name == "utility"
+
+    @property
+    def is_of_cover(self) -> bool:
+        """Whether patterns with one cover have one value."""
+        return not (self.reads_size or self.reads_utilities)
 
     @property
     def bounds_support(self) -> bool:
@@ -178,6 +192,8 @@ class Measure:
     def values(self, block: Block, matcher: Locator) -> Array:
         """The measure of each pattern."""
         merits = self._merits(block, matcher)
+        if self.reads_utilities and (utilities := matcher.data._utilities):
+            return utilities.numbers(merits)
         return np.exp(-merits) if self.is_chance else merits
 
     def _merits(self, block: Block, matcher: Locator) -> Array:
@@ -185,6 +201,8 @@ class Measure:
             return block.supports
         if self.reads_size:
             return matcher.sizes(block) if self.name == "size" else matcher.areas(block)
+        if self.reads_utilities:
+            return matcher.utilities(block)
         counts = matcher.class_counts(block)
         if self.name == "purity":
             return counts.max(axis=1, initial=0) / np.maximum(block.supports, 1)
@@ -199,7 +217,7 @@ class Measure:
 
     def _contrast(self, positives: Array, negatives: Array, data: Dataset) -> Array:
         size = int(data.class_sizes[self.label])
-        return _CONTRASTS[self.name](positives.astype(float), negatives.astype(float), size, len(data) - size)
+        return _CONTRASTS[self.name](positives.astype(float), negatives.astype(float), size, data.total_count - size)
 
     def ceiling(self, matcher: Locator) -> float:
         """A score that no pattern exceeds."""
@@ -207,16 +225,19 @@ class Measure:
         if self.name in _BOUNDED and len(data):
             return float(comparable(self._contrast(data.class_sizes[[self.label]], np.zeros(1), data))[0])
         if self.reads_size and not matcher.of_sets:
-            return float((matcher.largest_areas if self.name == "area" else np.diff(data.offsets)).max(initial=0))
-        return {"support": len(data), "purity": 1.0}.get(self.name, np.inf)
+            sizes, supports = matcher.longest_by_support
+            return int((sizes * supports if self.name == "area" else sizes).max(initial=0))
+        if self.reads_utilities and not matcher.of_sets:
+            return int(matcher.richest_by_support[2].max(initial=0))
+        return {"support": data.total_count, "purity": 1.0}.get(self.name, np.inf)
 
-    def peaks(self, data: Dataset) -> Array:
-        """For each support from 1 on, the highest finite value of a contrast.
+    def peaks(self, data: Dataset, supports: Array) -> Array:
+        """For each of these supports, the highest finite value of a contrast.
 
         It peaks where the cover is as pure as can be; growth, which is infinite there, at one other record.
         """
-        supports, inside = np.arange(1, len(data) + 1), int(data.class_sizes[self.label])
-        fewest, most = np.maximum(supports - (len(data) - inside), 0), np.minimum(supports, inside)
+        inside = int(data.class_sizes[self.label])
+        fewest, most = np.maximum(supports - (data.total_count - inside), 0), np.minimum(supports, inside)
         choices = (fewest, most, np.clip(supports - 1, fewest, most))
         values = np.array([self._contrast(positives, supports - positives, data) for positives in choices])
         return np.where(np.isfinite(values), values, 0).max(axis=0)
@@ -230,7 +251,7 @@ class Measure:
         """What a pattern needs if it, or a frequent extension of it, is to score at least `threshold`."""
         data = matcher.data
         if threshold > self.ceiling(matcher):
-            return Floor(len(data) + 1)
+            return Floor(data.total_count + 1)
         if threshold <= 0 or not len(data):
             return Floor()
         if matcher.of_sets:
@@ -240,12 +261,14 @@ class Measure:
         if self.name == "size":
             return Floor(size=math.ceil(threshold))
         if self.name == "area":
-            return Floor(int((matcher.largest_areas >= threshold).argmax()) + 1, area=math.ceil(threshold))
+            return _floor_of_area(math.ceil(threshold), matcher)
+        if self.reads_utilities:
+            return _floor_of_utility(math.ceil(threshold), matcher)
         return self._floor_of_classes(threshold, data, min_support) if self.name in _CONTRASTS else Floor()
 
     def _floor_of_classes(self, threshold: float, data: Dataset, min_support: int) -> Floor:
         """A contrast peaks where a subset of the cover keeps one side, and as little as it can of the other."""
-        inside, never = int(data.class_sizes[self.label]), len(data) + 1
+        inside, never = int(data.class_sizes[self.label]), data.total_count + 1
 
         def fewest(most: int, counts: Callable[[int], tuple[int, int]]) -> int:
             def reaches(count: int) -> bool:
@@ -256,9 +279,24 @@ class Measure:
             return count if count <= most else never
 
         if self.name in _ONE_SIDED:
-            positives = fewest(inside, lambda count: (count, min(max(0, min_support - count), len(data) - inside)))
+            positives = fewest(
+                inside, lambda count: (count, min(max(0, min_support - count), data.total_count - inside))
+            )
             negatives = never
         else:
             positives = fewest(inside, lambda count: (count, 0))
-            negatives = fewest(len(data) - inside, lambda count: (0, count))
+            negatives = fewest(data.total_count - inside, lambda count: (0, count))
         return Floor(min(positives, negatives), self.label, positives, negatives)
+
+
+def _floor_of_area(area: int, matcher: Locator) -> Floor:
+    sizes, supports = matcher.longest_by_support
+    last = int((sizes * supports >= area).argmax())
+    return Floor(max(int(supports[last - 1]) + 1 if last else 1, -(-area // int(sizes[last]))), area=area)
+
+
+def _floor_of_utility(utility: int, matcher: Locator) -> Floor:
+    """It takes as many records as the richest ones need to add up to it."""
+    worths, supports, totals = matcher.richest_by_support
+    last = int(totals.searchsorted(utility))
+    return Floor(int(supports[last] - (totals[last] - utility) // worths[last]), utility=utility)

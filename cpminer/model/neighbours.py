@@ -9,6 +9,7 @@ import numpy as np
 
 from cpminer.model.arrays import Array, distinct, ranges
 from cpminer.model.block import Tokens
+from cpminer.model.counts import weigh, weigh_by
 from cpminer.model.matching import Matcher
 
 
@@ -23,7 +24,7 @@ def shortenings(matcher: Matcher, tokens: Tokens) -> Iterator[list[Tokens]]:
 
 def shorter_supports(matcher: Matcher, tokens: Tokens) -> Iterator[int]:
     """The support of each of the `shortenings`."""
-    return (len(matcher.cover_of_elements(shorter)) for shorter in shortenings(matcher, tokens))
+    return (weigh(matcher.data.counts, matcher.cover_of_elements(shorter)) for shorter in shortenings(matcher, tokens))
 
 
 def frequent_insertions(matcher: Matcher, tokens: Tokens, min_support: int) -> Iterator[list[Tokens]]:
@@ -96,7 +97,7 @@ def _supports(matcher: Matcher, events: Array, ignored: Tokens) -> Array:
         symbols = data.symbols[ranges(data.event_offsets[events], sizes)]
         records = np.repeat(data.event_records[events], sizes)
     if data.kind != "itemsets":
-        symbols = distinct(records * width + symbols) % width
-    supports = np.bincount(symbols, minlength=width)
+        records, symbols = np.divmod(distinct(records * width + symbols), width)
+    supports = weigh_by(data.counts, records, symbols, width)
     supports[list(ignored)] = 0
     return supports

@@ -47,6 +47,11 @@ def flat_events(records: Any) -> tuple[list[Any], Array, Array]:
     return items, offsets, event_offsets
 
 
+def settled(records: Any) -> list[Any]:
+    """The records, in a form that can be read again."""
+    return _listed(records, "record")
+
+
 def flat_times(times: Any, offsets: Array) -> list[Any] | None:
     """The time of each event."""
     if times is None:

@@ -6,10 +6,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from cpminer.model.arrays import Array, pack_rows, row_sums, rows_of
+from cpminer.model.arrays import Array, pack_rows, rows_of
 from cpminer.model.block import Block, symbols_of
 from cpminer.model.code import Code
-from cpminer.model.conditions import Condition, Formula, Predicate, SymbolSum
+from cpminer.model.conditions import Condition, Formula, Predicate, ScoreAtLeast, SymbolSum
+from cpminer.model.counts import from_the_top
 from cpminer.model.data import Dataset, Kind
 from cpminer.model.embedding import Embedding
 from cpminer.model.matching import Matcher, SetMatcher
@@ -25,12 +26,14 @@ class Problem:
     """Its solutions are the non-empty patterns with `min_support` that meet every condition."""
 
     matcher: Matcher
-    min_support: int = 1  # from 1 to the number of records plus one
+    min_support: int = 1  # from 1 to the data's total count plus one
     conditions: tuple[Condition, ...] = ()
     counts_classes: bool = False
     """Whether `Block.class_counts` will be read. Filling it in is optional, and spares a pass over the data."""
     keys_covers: bool = field(default=False, kw_only=True)
     """The same for `Block.cover_keys`."""
+    sums_utilities: bool = field(default=False, kw_only=True)
+    """The same for `Block.utilities`. Only then does a floor or a condition bound the utility."""
     drops_beaten: bool = field(default=False, kw_only=True)
     """Whether a search may leave out a solution that has a super-pattern with the same cover."""
     is_relaxed: bool = field(default=False, kw_only=True)
@@ -66,17 +69,32 @@ class Problem:
         """Whether a user's function judges patterns or embeddings."""
         return self.has_predicate or bool(self.embedding.predicates)
 
+    @property
+    def min_utility(self) -> int | None:
+        """What the conditions ask for, in the units of the dataset. It may be negative."""
+        bounds = (int(score.threshold) for score in self.all(ScoreAtLeast) if score.measure.reads_utilities)
+        return max(bounds, default=None)
+
     @cached_property
     def usable(self) -> Array:
-        """A mask of the symbols that may be in a solution: frequent, and not excluded by a sum.
+        """A mask of the symbols that may be in a solution: frequent, rich enough, and not excluded by a sum.
 
-        The others still fill positions, and still make rivals for closedness and maximality.
+        The others still fill positions, and still make rivals for closedness and maximality. Among occurrences
+        a rare symbol can follow many starts, so there only the sums decide.
         """
-        usable = self.data.symbol_supports >= self.min_support
+        data = self.data
+        usable = (data.symbol_supports >= self.min_support) | data._is_anchored
+        if (self.min_utility or 0) > 0 and not data._is_anchored:
+            usable &= self._weighted_utilities() >= self.min_utility
         for total in self.all(SymbolSum):
             if (total.weights <= 0).all():
                 usable &= total.weights >= total.bound
         return usable
+
+    def _weighted_utilities(self) -> Array:
+        """For each symbol, the worth of the records that hold it: its transaction-weighted utility."""
+        data, worths = self.data, self.matcher.record_worths
+        return data._sums_over_holders(worths if data.counts is None else worths * data.counts)
 
     @property
     def min_size(self) -> int:
@@ -88,10 +106,10 @@ class Problem:
     def max_size(self) -> int:
         """A size that no solution exceeds; 0 if there can be none."""
         data = self.data
-        if self.min_support > len(data) or not self.usable.any():
+        if self.min_support > data.total_count or not self.usable.any():
             return 0
-        lengths = row_sums(self.usable[data.symbols], data.offsets)
-        size = int(np.partition(lengths, -self.min_support)[-self.min_support])
+        sizes, supports = from_the_top(data.counts, self.matcher.record_sums(self.usable[data.symbols]))
+        size = int(sizes[supports.searchsorted(self.min_support)])
         for total in self.all(SymbolSum):
             if (heaviest := int(total.weights[self.usable].max())) < 0:
                 size = min(size, max(0, total.bound // heaviest))

@@ -117,13 +117,15 @@ def round_up(value: Fraction, most: int) -> Fraction:
     """
     if max(value.numerator, value.denominator) <= most:
         return value
-    low, high = (0, 1), (1, 0)
-    while max(middle := (low[0] + high[0], low[1] + high[1])) <= most:  # down the Stern-Brocot tree
-        if middle[0] * value.denominator < value.numerator * middle[1]:
-            low = middle
-        else:
-            high = middle
-    return Fraction(*high)
+    nearest = value.limit_denominator(most) if value < 1 else 1 / (1 / value).limit_denominator(most)
+    if nearest >= value:
+        return nearest
+    # Its right neighbour c/d among such fractions has c * b - a * d = 1, with terms as large as they may be.
+    a, b = nearest.as_integer_ratio()
+    d = -pow(a, -1, b) % b
+    c = (1 + a * d) // b
+    steps = min((most - d) // b, (most - c) // a if a else most)
+    return Fraction(c + steps * a, d + steps * b)
 
 
 def in_whole_units(weights: list[Fraction], bound: Fraction) -> tuple[list[int], int]:

@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Self
 
 from cpminer.errors import DataError
 
-VERSION = 3
+VERSION = 4
 
 State = dict[str, Any]
 

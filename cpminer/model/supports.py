@@ -4,6 +4,7 @@ import numpy as np
 
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block
+from cpminer.model.counts import weigh, weigh_words
 from cpminer.model.matching import Matcher, SetMatcher
 
 _BITS_AT_ONCE, _PAIRS_AT_ONCE = 1 << 27, 1 << 22
@@ -20,11 +21,11 @@ def supports_of(matcher: Matcher, block: Block) -> Array:
     for start in range(0, len(longer), step):
         some = block.take(rows := longer[start : start + step])
         if is_packed:
-            supports[rows] = np.bitwise_count(matcher.covers(some)).sum(axis=1)
-        elif data.kind == "sequences" and matcher.embedding.is_plain:
+            supports[rows] = weigh_words(data.counts, matcher.covers(some))
+        elif data.kind == "sequences" and matcher.embedding.is_plain and data.counts is None:
             supports[rows] = _of_plain_sequences(matcher, some)
         else:
-            supports[rows] = list(map(len, matcher.each_cover(some)))
+            supports[rows] = [weigh(data.counts, cover) for cover in matcher.each_cover(some)]
     return supports
 
 

@@ -23,9 +23,12 @@ from cpminer.model.conditions import (
     ScoreAtLeast,
     SupportAtMost,
     SymbolSum,
+    bounds_utility,
 )
 from cpminer.model.constraints.base import Constraint, Draft, Ranking, Rivalry
+from cpminer.model.counts import weigh
 from cpminer.model.data import Dataset, Kind
+from cpminer.model.embedding import Embedding
 from cpminer.model.matching import Matcher, SetMatcher
 from cpminer.model.measures import Measure, RankedBy
 from cpminer.model.problem import Problem, SetProblem
@@ -75,6 +78,12 @@ class Statement:
     def counting_classes(self) -> "Statement":
         """The same, for a caller that will read the support within each class."""
         return replace(self, problem=replace(self.problem, counts_classes=True))
+
+    def summing_utilities(self) -> "Statement":
+        """The same, for a caller that will read the utilities if the data has any."""
+        if self.problem.data._utilities is None:
+            return self
+        return replace(self, problem=replace(self.problem, sums_utilities=True))
 
 
 class Task(Stored):
@@ -172,6 +181,7 @@ class PatternSets(Stored):
             self.k,
             draft.disjoint_items,
             draft.disjoint_records,
+            sums_utilities=_reads_utilities(draft),
         )
         return Statement(problem, (), draft.skyline, draft.ranking, draft.overlap)
 
@@ -191,7 +201,7 @@ def _draft_again(data: Dataset, kind: Kind, constraints: tuple[Constraint, ...],
 def _draft(
     data: Dataset, kind: Kind, constraints: tuple[Constraint, ...], files: dict[str, str] | None = None
 ) -> Draft:
-    draft = Draft(data, files=dict(files or {}))
+    draft = Draft(data, embedding=Embedding(is_anchored=data._is_anchored), files=dict(files or {}))
     for constraint in constraints:
         if isinstance(constraint, type) and issubclass(constraint, Constraint):
             raise TaskError(f"{constraint.__name__} is a class; write {constraint.__name__}(...)")
@@ -217,11 +227,13 @@ def _normalise(draft: Draft) -> Statement:
         conditions.append(Closure())
     matcher = Matcher(draft.data, draft.embedding)
     problem = Problem(matcher, draft.min_support, tuple(conditions), _reads_classes(draft))
-    if draft.embedding.bounds_steps and not draft.embedding.predicates:
+    problem = replace(problem, sums_utilities=_reads_utilities(draft))
+    if (draft.embedding.bounds_steps or draft.embedding.is_anchored) and not draft.embedding.predicates:
+        has_longer_rivals = any(rivalry.relation != "free" and not rivalry.among_solutions for rivalry in rivalries)
         problem = replace(
             problem,
             keys_covers=any(rivalry.relation != "maximal" for rivalry in rivalries),
-            drops_beaten=any(rivalry.relation != "free" and not rivalry.among_solutions for rivalry in rivalries),
+            drops_beaten=has_longer_rivals and not draft.embedding.is_anchored,
         )
     if problem.kind == "events" and not draft.ranking and any(rivalry.relation != "free" for rivalry in wanted):
         _check_events(problem)
@@ -249,7 +261,8 @@ def _check_events(problem: Problem) -> None:
     for event in large.tolist():
         items = data.symbols[data.event_offsets[event] : data.event_offsets[event + 1]]
         holders[items[problem.usable[items]].tobytes()].add(data.event_records[event])
-    sizes = [len(items) for items, records in holders.items() if len(records) >= problem.min_support]
+    supports = {items: weigh(data.counts, np.array(list(records))) for items, records in holders.items()}
+    sizes = [len(items) for items, support in supports.items() if support >= problem.min_support]
     size = max(sizes, default=0) // data.symbols.itemsize
     what = f"under Closed or Maximal, a frequent event of {size:,} items"
     limits.check("event_items", size, what, "mine the events as itemsets, add MaxSize, raise the minimum support")
@@ -259,8 +272,8 @@ def keeps_rivals(rivalry: Rivalry, condition: Condition) -> bool:
     """Whether every rival of a pattern that meets the condition meets it too."""
     if isinstance(condition, SymbolSum):
         return bool((condition.weights <= 0 if rivalry.relation == "free" else condition.weights >= 0).all())
-    if isinstance(condition, ScoreAtLeast) and condition.measure.reads_size:
-        return rivalry.relation == "closed"
+    if isinstance(condition, ScoreAtLeast) and not condition.measure.is_of_cover:
+        return rivalry.relation == "closed" and condition.measure.reads_size
     keeps_cover = rivalry.relation != "maximal"
     return isinstance(condition, SupportAtMost) or (keeps_cover and isinstance(condition, ClassRatio | ScoreAtLeast))
 
@@ -268,11 +281,19 @@ def keeps_rivals(rivalry: Rivalry, condition: Condition) -> bool:
 def _has_closed_skyline(draft: Draft) -> bool:
     """Whether an itemset loses to its closure: it does if that is a solution, and size or area counts."""
     closure_wins = draft.data.kind == "itemsets" and any(measure.reads_size for measure in draft.skyline)
+    closure_wins &= not any(measure.reads_utilities for measure in draft.skyline)
     return closure_wins and all(keeps_rivals(Rivalry("closed", True), other) for other in draft.conditions)
 
 
 def _reads_classes(draft: Draft) -> bool:
-    ranked = [choice[1] for choice in (draft.ranking, draft.significance) if choice]
-    return any(condition.reads_classes for condition in draft.conditions) or any(
-        measure.reads_classes for measure in (*draft.skyline, *ranked)
-    )
+    readers: list[Condition | Measure] = [*draft.conditions, *_choosing(draft)]
+    return any(reader.reads_classes for reader in readers)
+
+
+def _reads_utilities(draft: Draft) -> bool:
+    return any(map(bounds_utility, draft.conditions)) or any(measure.reads_utilities for measure in _choosing(draft))
+
+
+def _choosing(draft: Draft) -> list[Measure]:
+    """The measures that choose among the solutions."""
+    return [*draft.skyline, *(choice[1] for choice in (draft.ranking, draft.significance) if choice)]

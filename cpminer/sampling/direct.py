@@ -214,7 +214,9 @@ class Direct:
             return most
         per_record = most / problem.min_support
         if measure is not None and measure.is_contrast:
-            peaks = measure.peaks(problem.data) / np.arange(1, len(problem.data) + 1)
+            peaks = measure.peaks(problem.data, np.arange(1, len(problem.data) + 1)) / np.arange(
+                1, len(problem.data) + 1
+            )
             return min(per_record, float(peaks[problem.min_support - 1 :].max()))
         return min(per_record, {"support": 1, "area": problem.max_size}.get(measure.name if measure else "", math.inf))
 

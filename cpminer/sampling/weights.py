@@ -88,7 +88,7 @@ class Weight:
             return (1.0, 1.0) if self.is_uniform else (0.0, math.inf)
         measure, data = self.measure, problem.data
         if measure.is_contrast:
-            least, most = 0.0, float(measure.peaks(data)[problem.min_support - 1 :].max(initial=0))
+            least, most = 0.0, float(measure.peaks(data, np.arange(problem.min_support, len(data) + 1)).max(initial=0))
         else:
             least, most = _ranges(problem)[measure.name]
         scores = (score for score in problem.all(ScoreAtLeast) if score.measure.agrees_with(measure, data))

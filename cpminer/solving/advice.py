@@ -81,7 +81,7 @@ def counts_by_threshold(data: Dataset) -> dict[float, Count]:
     """The frequent patterns at falling round percentages, until there are plenty or the time is up."""
     counts: dict[float, Count] = {}
     commonest = int(data.symbol_supports.max(initial=0))
-    shares = {math.ceil(Fraction(str(share)) * len(data) / 100): share for share in reversed(_PERCENTAGES)}
+    shares = {math.ceil(Fraction(str(share)) * data.total_count / 100): share for share in reversed(_PERCENTAGES)}
     trials, deadline = _Trials(Task(data)), time.monotonic() + _SECONDS_OF_TRIALS
 
     def descend() -> None:
@@ -157,7 +157,7 @@ def _roughly(number: int) -> str:
 
 
 def _spelled(support: int, data: Dataset) -> str:
-    return f"{support} ({100 * support / len(data):.3g}%)"
+    return f"{support} ({100 * support / data.total_count:.3g}%)"
 
 
 def _handy_threshold(task: Task, is_needless: Callable[[], bool]) -> Count | None:
@@ -191,6 +191,8 @@ def why_empty(task: Task | PatternSets, name: Callable[[Constraint], str] = repr
     commonest = int(data.symbol_supports.max(initial=0))
     if not commonest:
         return "the data has no symbols"
+    if least > commonest and data.kind != "itemsets" and len(data) == 1:
+        return "support counts records, and there is only one; data.occurrences() or --occurrences counts repeats in it"
     if least > commonest:
         return f"the minimum support is too high: even the commonest symbol has only {_spelled(commonest, data)}"
     cause = in_background(lambda: next(_causes(task, members, name), None))

@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpminer.model.arrays import Array
+from cpminer.model.arrays import Array, ranges
 from cpminer.model.block import Block
 from cpminer.model.conditions import Closure, Freeness, ScoreAtLeast
 from cpminer.model.constraints.base import Ranking, Rivalry
+from cpminer.model.counts import reaches_ratio, weigh_words
 from cpminer.model.matching import Matcher
 from cpminer.model.measures import Measure
 from cpminer.model.task import Statement, keeps_rivals
@@ -40,7 +41,7 @@ class _Candidates:
     """Some patterns with their covers. Those that are struck out are dropped once they are the majority."""
 
     def __init__(self, block: Block, matcher: Matcher, overlap: Fraction) -> None:
-        self._overlap = overlap
+        self._overlap, self._counts = overlap, matcher.data.counts
         self._rows, self._supports = np.arange(len(block)), block.supports
         self._least, self._most = int(block.supports.min()), int(block.supports.max())
         self._words = np.ascontiguousarray(matcher.covers(block).T)
@@ -63,9 +64,13 @@ class _Candidates:
         nearest = min(max(cover.support, self._least), self._most)
         if min(nearest, cover.support) * denominator <= max(nearest, cover.support) * numerator:
             return  # the sizes alone differ enough
-        shared = np.bitwise_count(self._words[cover.places] & cover.words[:, None]).sum(axis=0, dtype=np.uint32)
-        # That is shared / (both sizes - shared) <= overlap.
-        self._is_open &= shared * np.int64(denominator + numerator) <= (self._supports + cover.support) * numerator
+        if self._counts is None:
+            shared = np.bitwise_count(self._words[cover.places] & cover.words[:, None]).sum(axis=0, dtype=np.int64)
+        else:
+            counts = self._counts.take(ranges(64 * cover.places, np.full(len(cover.places), 64)), mode="clip")
+            shared = weigh_words(counts, self._words[cover.places].T & cover.words)
+        either = self._supports + cover.support - shared
+        self._is_open &= reaches_ratio(either - shared, either, 1 - self._overlap)
         if 2 * np.count_nonzero(is_open := self._is_open) < len(is_open):
             self._rows, self._supports, self._is_open = self._rows[is_open], self._supports[is_open], is_open[is_open]
             self._words = self._words.compress(is_open, axis=1)
@@ -147,7 +152,7 @@ def diverse(statement: Statement, run: Run, solve: Solver, gather: Callable[[Sta
         kept.choose(best, ranking.k, run.overtime())
         if len(best) < places:
             break
-        candidates_per_place, below = candidates_per_place * _GROWTH, float(measure.scores(best, matcher)[-1])
+        candidates_per_place, below = candidates_per_place * _GROWTH, measure.scores(best, matcher)[-1].item()
     return Block.join(kept.blocks)
 
 
@@ -163,12 +168,12 @@ def _one_for_each_cover(statement: Statement, measure: Measure, solve: Solver) -
     problem, data = statement.problem, statement.problem.data
     rivalry = Rivalry("closed" if measure.reads_size else "free", True)
     suits = problem.kind == "itemsets" or (problem.kind != "sets" and not measure.reads_size)
-    if not (suits and statement.is_local and problem.embedding.is_monotone):
+    if measure.reads_utilities or not (suits and statement.is_local and problem.embedding.is_monotone):
         return statement, Block.of()
     if not all(keeps_rivals(rivalry, condition) for condition in problem.conditions):
         return statement, Block.of()
     universal = Block.of()
-    if not measure.reads_size and problem.min_support <= len(data) == data.symbol_supports.max(initial=0):
-        universal = Block.join(solve(Statement(replace(up_to(problem, 1), min_support=len(data)))))
+    if not measure.reads_size and problem.min_support <= data.total_count == data.symbol_supports.max(initial=0):
+        universal = Block.join(solve(Statement(replace(up_to(problem, 1), min_support=data.total_count))))
     conditions = (*problem.conditions, Closure() if measure.reads_size else Freeness())
     return Statement(replace(problem, conditions=conditions)), universal

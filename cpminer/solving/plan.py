@@ -7,23 +7,26 @@ from contextlib import closing
 from dataclasses import replace
 from functools import partial, reduce
 from operator import and_
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from cpminer.backends.interface import Backend, Control, Form, Found, Part, Search
 from cpminer.errors import BackendError
-from cpminer.model.arrays import Array
+from cpminer.model.arrays import Array, row_sums
 from cpminer.model.block import Block
 from cpminer.model.code import Cells
 from cpminer.model.conditions import Condition, Custom, Formula, Maximality, OneByOne, ScoreAtLeast
+from cpminer.model.counts import fewest_records
 from cpminer.model.matching import Matcher
 from cpminer.model.measures import Floor
-from cpminer.model.problem import Problem
+from cpminer.model.problem import Problem, SetProblem
+from cpminer.model.supports import supports_of
 
 T = TypeVar("T")
 
 _SLOW_ROWS_AT_ONCE = 64
+_LARGEST_PRODUCT = 2**62  # that back ends are trusted with
 
 
 class Plan:
@@ -34,17 +37,15 @@ class Plan:
         self.backend = backend
         self.hashing = hashing
         self.variant = backend.choose(problem, variant, hashing)
-        # Without the embedding constraints covers grow, so only the minimum support and the pattern itself prune.
-        is_restricted = problem.kind != "sets" and not problem.embedding.is_plain
-        self.recounts = is_restricted and not backend.encodes_embedding(problem, self.variant)
+        self._relaxed = _relaxation(problem, backend, self.variant)
+        self.recounts = self._relaxed is not None
+        self._heeds_floors = not self.recounts or (problem.data.counts is None and not problem.data._is_anchored)
         encoded = tuple(condition for condition in problem.conditions if self._encodes(condition))
         self.filters = sorted((other for other in problem.conditions if other not in encoded), key=is_slow)
         for custom in problem.all(Custom):
             if custom in self.filters:
                 raise BackendError(f'{self.name} cannot run {custom.description}; use backend="{custom.backend}"')
-        self.encoded = replace(problem, conditions=encoded)
-        if self.recounts:
-            self.encoded = Problem(Matcher(problem.data), problem.min_support, encoded, is_relaxed=True)
+        self.encoded = replace(self._relaxed or problem, conditions=encoded)
         scores = [] if problem.all(Maximality) else problem.all(ScoreAtLeast)
         self.floor = reduce(and_, (problem.floor(score.measure, score.threshold) for score in scores), Floor())
         self.preparing_seconds = 0.0
@@ -55,6 +56,8 @@ class Plan:
         if self.problem.kind == "sets" or (
             self.recounts and condition.reads_cover and not isinstance(condition, Custom)
         ):
+            return False
+        if condition.largest_factor * self.problem.data.total_count >= _LARGEST_PRODUCT:
             return False
         return self.backend.encodes(self.problem, self.variant, condition)
 
@@ -86,9 +89,10 @@ class Plan:
 
     def solve(self, part: Part, control: Control, form: Form) -> Generator[Found, None, None]:
         """As `Search.solve`, for the whole problem."""
-        control.form = Form.PATTERNS if self.filters or self.recounts else form
+        lists_all = self.filters or self.recounts or (self.problem.sums_utilities and form is Form.FAMILIES)
+        control.form = Form.PATTERNS if lists_all else form
         control.floor &= self.floor
-        with closing(self.search.solve(part, control)) as results:
+        with closing(self.search.solve(part, self._as_heard(control))) as results:
             while (found := self._timed(control, partial(next, results, None))) is not None:
                 if isinstance(found, Block):
                     yield from (block for block, _ in self.sift(found))
@@ -98,7 +102,11 @@ class Plan:
     def solve_cells(self, cells: Cells, most: int, control: Control) -> tuple[Block, Array]:
         """As `Search.solve_cells`; the rows are still to be sifted."""
         control.floor &= self.floor
-        return self._timed(control, partial(self.search.solve_cells, cells, most, control))
+        return self._timed(control, partial(self.search.solve_cells, cells, most, self._as_heard(control)))
+
+    def _as_heard(self, control: Control) -> Control:
+        """A floor is about the task's own records, which a relaxation may have lost."""
+        return control if self._heeds_floors else cast(Control, _WithoutFloor(control))
 
     def _timed(self, control: Control, step: Callable[[], T]) -> T:
         started = time.perf_counter()
@@ -109,27 +117,67 @@ class Plan:
 
     def sift(self, block: Block) -> Iterator[tuple[Block, Array | slice]]:
         """The true solutions in a block, with their row numbers, in pieces that each take little time."""
-        if not len(block) or not (self.filters or self.recounts):
-            yield self._with_classes(block), slice(None)
+        appraises = self.problem.sums_utilities and block.utilities is None and self.problem.kind != "sets"
+        is_slow_going = self.recounts or appraises or any(map(is_slow, self.filters))
+        if not len(block) or not (self.filters or is_slow_going):
+            yield self._completed(block), slice(None)
             return
-        step = _SLOW_ROWS_AT_ONCE if self.recounts or any(map(is_slow, self.filters)) else len(block)
+        step = _SLOW_ROWS_AT_ONCE if is_slow_going else len(block)
         for start in range(0, len(block), step):
             rows = np.arange(start, min(start + step, len(block)))
             piece = block if step == len(block) else block.take(rows)
             if self.recounts:
-                supports = np.fromiter(map(len, self.problem.matcher.each_cover(piece)), np.int64)
+                supports = supports_of(self.problem.matcher, piece)
                 frequent = supports >= self.problem.min_support
                 piece, rows = Block(piece.tokens, piece.offsets, supports).take(frequent), rows[frequent]
-            piece = self._with_classes(piece)
+            piece = self._completed(piece)
             for condition in self.filters:
                 kept = condition.holds(piece, self.problem.matcher)
                 piece, rows = piece.take(kept), rows[kept]
             yield piece, rows
 
-    def _with_classes(self, block: Block) -> Block:
-        if not self.problem.counts_classes or block.class_counts is not None:
-            return block
-        return replace(block, class_counts=self.problem.matcher.class_counts(block))
+    def _completed(self, block: Block) -> Block:
+        """With the columns that will be read."""
+        problem = self.problem
+        if problem.counts_classes and block.class_counts is None:
+            block = replace(block, class_counts=problem.matcher.class_counts(block))
+        if problem.sums_utilities and block.utilities is None:
+            block = replace(block, utilities=problem.matcher.utilities(block))
+        return block
+
+
+class _WithoutFloor:
+    """A view of a control, whose other fields still change."""
+
+    floor = Floor()
+
+    def __init__(self, control: Control) -> None:
+        self._control = control
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._control, name)
+
+
+def _relaxation(problem: Problem, backend: Backend, variant: str) -> Problem | None:
+    """What the back end solves if it cannot count true supports. Only its minimum support and the pattern prune."""
+    data, embedding, least = problem.data, problem.embedding, problem.min_support
+    keeps_records = (data.counts is None and not data._is_anchored) or backend.encodes_records(problem, variant)
+    if isinstance(problem, SetProblem):
+        if keeps_records or data.counts is None:  # only counts matter, as the covers come from the matcher
+            return None
+        return replace(problem, min_support=fewest_records(data.counts, least), counts_classes=False, is_relaxed=True)
+    is_restricted = not replace(embedding, is_anchored=False).is_plain
+    keeps_embedding = not is_restricted or backend.encodes_embedding(problem, variant)
+    if keeps_records and keeps_embedding:
+        return None
+    if not keeps_records:
+        counts = data.counts
+        if data._is_anchored:  # a sequence stands for all of its positions
+            counts = row_sums(np.ones(len(data), np.int64) if counts is None else counts, data._sequences.record_events)
+        data, least = data._without_counts(), fewest_records(counts, least)
+        # A predicate is asked about the task's own records.
+        keeps_embedding &= not (embedding.is_anchored and embedding.predicates)
+    return Problem(Matcher(data, embedding if keeps_embedding else None), least, is_relaxed=True)
 
 
 def is_slow(condition: Condition) -> bool:

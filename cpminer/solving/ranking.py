@@ -66,7 +66,7 @@ class Pool:
         rows = self._matcher.order(everything, scores)[: self._k]
         self._best = everything.take(rows)
         if len(rows) == self._k and scores[rows[-1]] > self.threshold:
-            self.threshold = float(scores[rows[-1]])
+            self.threshold = scores[rows[-1]].item()
             self.ties = int((scores == self.threshold).sum())
         return self._best
 
@@ -90,7 +90,7 @@ def top_k(statement: Statement, ranking: Ranking, run: Run, solve: Solver, seque
         best = pool.best()
         if pool.threshold == measure.ceiling(problem.matcher):
             return best
-    for threshold in _thresholds(statement, measure, ceiling):
+    for threshold in thresholds(statement, measure, ceiling):
         pool = new_pool()
         skipped_ties_at = _fill(pool, replace(statement, problem=scoring(problem, measure, threshold)), run, solve)
         best = max(pool.best(), best, key=len)  # a round that was cut short may have less than the one before
@@ -123,10 +123,11 @@ def up_to(problem: Problem, size: int) -> Problem:
 
 def can_bound(statement: Statement, measure: Measure) -> bool:
     """Whether ignoring the patterns with a low score leaves the others' fate as it is."""
-    return not (statement.skyline or statement.has_maximal or (statement.rivalries and measure.reads_size))
+    return not (statement.skyline or statement.has_maximal or (statement.rivalries and not measure.is_of_cover))
 
 
-def _thresholds(statement: Statement, measure: Measure, ceiling: float | None) -> Iterator[float]:
+def thresholds(statement: Statement, measure: Measure, ceiling: float | None) -> Iterator[float]:
+    """Falling scores to try, of which the last lets every solution in."""
     problem = statement.problem
     has_rounds = can_bound(statement, measure) and problem.kind != "sets"
     if has_rounds and measure.name == "size" and problem.min_support == 1:  # the longest records hold the answer
@@ -138,7 +139,16 @@ def _thresholds(statement: Statement, measure: Measure, ceiling: float | None) -
             if problem.floor(measure, threshold).support <= problem.min_support:
                 break
             yield threshold
+    elif has_rounds and measure.reads_utilities:
+        utility = measure.ceiling(problem.matcher) if ceiling is None else ceiling
+        while (utility := math.floor(utility * _STEP_DOWN)) > 0:
+            yield utility
     yield -math.inf
+
+
+def just_above(score: float) -> float:
+    """The next score up. Those that are counted are ints, which may be too large for a float."""
+    return score + 1 if isinstance(score, int) else math.nextafter(score, math.inf)
 
 
 def scoring(problem: Problem, measure: Measure, threshold: float) -> Problem:
@@ -163,7 +173,7 @@ def _fill(pool: Pool, statement: Statement, run: Run, solve: Solver) -> float | 
             skipped_ties_at = announced
             if announced >= measure.ceiling(problem.matcher):
                 break
-            run.raise_floor(problem.floor(measure, math.nextafter(announced, math.inf)))
+            run.raise_floor(problem.floor(measure, just_above(announced)))
     return skipped_ties_at
 
 
@@ -173,7 +183,7 @@ def _settle_ties(
     """The scores in `best` are right, but its last places go to the shortest tied patterns: search by size."""
     problem, measure = statement.problem, ranking.measure
     scores = measure.scores(best, problem.matcher)
-    tied = scoring(problem, measure, float(scores[-1]))
+    tied = scoring(problem, measure, scores[-1].item())
     for size in range(1, int(best.sizes[-1]) + 1):
         pool = new_pool()
         pool.add(best.take(scores > scores[-1]))

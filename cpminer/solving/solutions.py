@@ -34,7 +34,7 @@ def statement_of(run: Run) -> Statement:
     """The normal form of the run's task. This counts the tests of `Significant`, and mines the members of sets."""
     if isinstance(run.task, Task):
         return _corrected(run.task._statement, run)
-    members = gather(solutions(run.task.task._statement, run))
+    members = gather(solutions(run.task.task._statement.summing_utilities(), run))
     run.progress.found = 0
     with run.finishing("sorting the members of the sets"):
         return run.task._statement_over(Block.of() if run.stopped_by else members)
@@ -67,7 +67,7 @@ def _chosen(statement: Statement, run: Run) -> Block:
     if statement.ranking:
         return top_k(statement, statement.ranking, run, solve)
     if statement.skyline:
-        return skyline(solutions(replace(statement, skyline=()), run), statement.skyline, statement.problem.matcher)
+        return skyline(statement, run, solve)
     return _winners(statement, run)
 
 
@@ -138,6 +138,8 @@ def _winners(statement: Statement, run: Run) -> Block:
         if relaxed.conditions == problem.conditions and len(statement.rivalries) == 1:
             block = block.take(_survivors(block, relation, relaxed, run))
         elif len(block) and not run.stopped_by:
+            least = problem.min_support if relation == "maximal" else int(block.supports.min())  # same cover
+            relaxed = replace(relaxed, min_support=least, sums_utilities=False)
             rivals = _gather_for_judging(solutions(Statement(relaxed), run), run)
             winners = set(rivals.take(_survivors(rivals, relation, relaxed, run)))
             block = block.take(np.fromiter((tokens in winners for tokens in block), bool))
@@ -163,7 +165,7 @@ def _survivors(block: Block, relation: Relation, problem: Problem, run: Run) -> 
     grace = time.monotonic() + GRACE_SECONDS
     kept = unbeaten(block, relation, problem.matcher, lambda: time.monotonic() > grace and run.is_stopped)
     if relation == "free" and _admits_the_empty_pattern(problem):
-        kept &= block.supports < len(problem.data)
+        kept &= block.supports < problem.data.total_count
     return kept
 
 
@@ -172,7 +174,7 @@ def _admits_the_empty_pattern(problem: Problem) -> bool:
     data = problem.data
     if not len(data) or problem.all(Custom) or problem.has_predicate:
         return False
-    empty = Block.of([()], [len(data)])
+    empty = replace(Block.of([()], [data.total_count]), utilities=np.zeros(1, np.int64))
     if problem.counts_classes:
         empty = replace(empty, class_counts=data.class_sizes[None])
     return all(condition.holds(empty, problem.matcher)[0] for condition in problem.conditions)

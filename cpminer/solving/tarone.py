@@ -40,6 +40,8 @@ class Tally:
         self._bearable = alpha  # alpha over the best p-value that `least` allows
         self._too_few = 0  # the most tests that a lower support bears
         self._supports = Histogram()
+        if positives == records:  # no support allows a p-value below 1
+            self.least = positives + 1
         while self._bearable < 1 and self.is_open:
             self._rise()
 
@@ -111,7 +113,7 @@ def _tally(significance: Significance, run: Run, solve: Solver) -> Tally:
     tested, data = significance.tested, significance.tested.problem.data
 
     def new_tally(blocks: Iterable[Block] = ()) -> Tally:
-        tally = Tally(significance.alpha, int(data.class_sizes[significance.measure.label]), len(data))
+        tally = Tally(significance.alpha, int(data.class_sizes[significance.measure.label]), data.total_count)
         for block in blocks:
             tally.add(_histogram(block))
         return tally

@@ -32,6 +32,11 @@ def counted_classes(problem: Problem) -> int:
     return classes if classes <= _MOST_CLASSES else 0
 
 
+def encodes_records(problem: Problem, variant: str) -> bool:
+    """Whether the search heeds counts and occurrences."""
+    return False
+
+
 def prepare(problem: Problem, variant: str) -> Search:
     """A search that lists by Eclat, and solves cells by EclatXOR."""
     from cpminer_native.itemsets.search import ItemsetSearch

@@ -23,6 +23,11 @@ def encodes(problem: Problem, variant: str, condition: forms.Condition) -> bool:
     return isinstance(condition, _ENCODED)
 
 
+def encodes_records(problem: Problem, variant: str) -> bool:
+    """Whether the search heeds counts and occurrences."""
+    return False
+
+
 def prepare(problem: Problem, variant: str) -> Search:
     from cpminer_native.matrix.search import MatrixSearch
 

@@ -37,6 +37,11 @@ def encodes_embedding(problem: Problem, variant: str) -> bool:
     return True
 
 
+def encodes_records(problem: Problem, variant: str) -> bool:
+    """Whether the search heeds counts and occurrences."""
+    return False
+
+
 def prepare(problem: Problem, variant: str) -> Search:
     """Encode the data for a variant."""
     from cpminer_native.sequences.solver import SequenceSearch

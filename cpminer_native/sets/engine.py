@@ -9,6 +9,11 @@ def encodes(problem: Problem, variant: str, condition: Condition) -> bool:
     return False
 
 
+def encodes_records(problem: Problem, variant: str) -> bool:
+    """Whether the search heeds counts and occurrences."""
+    return False
+
+
 def prepare(problem: Problem, variant: str) -> Search:
     from cpminer_native.sets.search import SetSearch
 

@@ -29,7 +29,11 @@ def examples():
         from_file = cm.Task(baskets, cm.AspRules(rules))
     shape = (cm.MinSize(2) & ~cm.Contains("d")) | cm.MaxCost({"a": 1, "b": 2.5}, 1) | cm.Where(len)
     costs = cm.MinCost({"a": 2}, 0)
+    prices, times = [[1, 2.5, 9, -3], [4, 0.1], [1]], [range(4), range(2), range(1)]
+    sales = cm.Sequences(["abab", "ba", "c"], "+-+", times=times, counts=[10**9, 2, 0], utilities=prices)
     tasks = {
+        "counts and utilities": cm.Task(sales, cm.MinUtility(8.2), cm.TopK(4, "utility")),
+        "occurrences": cm.Task(sales.occurrences(), cm.MinSupport(3), cm.MaxSpan(3)),
         "itemsets": cm.Task(baskets, cm.MinSupport("40%"), cm.MaxSupport(3), shape, costs, cm.MinRatio(0.5, "+")),
         "condensed": cm.Task(baskets, cm.Closed("solutions"), cm.MinScore("chi2", 0.1, "+"), cm.TopK(4, "area")),
         "graph": cm.Task(baskets, cm.ConnectedClosed(["ab", "bc"]), cm.DeltaClosed(0.1), cm.Skyline("support", "size")),
@@ -75,6 +79,7 @@ def observe(value):
     if isinstance(value, cm.Patterns):
         more = [getattr(value, name, None) for name in ("method", "seed", "total_weight", "error_bound")]
         more += [list(value.correction)] if value.correction else []
+        more += [value.measure("utility").tolist()] if "with utilities" in repr(value.data) else []
         rows = list(map(observe, value))
         return [value.backend, value.stopped_by, value.statistics["seconds"], more, rows, observe(value.data)]
     if isinstance(value, cm.Pattern):

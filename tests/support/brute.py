@@ -1,6 +1,7 @@
 """The meaning of every constraint, by exhaustive search over the user's own records.
 
-It reads only the public fields of the constraints, and shares no code with the package.
+It reads only the public fields of the constraints, and shares no code with the package. Counts, utilities and
+occurrences come from the `given` that `tests.support.cases.rich_data` leaves on a dataset.
 """
 
 import math
@@ -14,15 +15,39 @@ from types import SimpleNamespace
 import cpminer as cm
 
 _ON_EMBEDDINGS = cm.MinGap | cm.MaxGap | cm.MaxSpan | cm.MinDelay | cm.MaxDelay | cm.MaxDuration | cm.WhereEmbedding
+_BLIND = ("support", "size", "area", "utility")
 
 
 def brute_force(task, times=None):
     """{symbols: support} of all solutions. `times` are the records' timestamps, if the task reads them."""
-    return {symbols: len(cover) for symbols, cover in solutions(task, times).items()}
+    return {symbols: weight(cover, task.data) for symbols, cover in solutions(task, times).items()}
+
+
+def weight(cover, data):
+    """The support of some record numbers."""
+    counts = _given(data, "counts")
+    return sum(counts[number] for number in cover) if counts else len(cover)
+
+
+def _given(data, name):
+    return getattr(getattr(data, "given", None), name, None)
+
+
+def _total(data):
+    return weight(range(len(data)), data)
+
+
+def _within(label, cover, data):
+    return weight([number for number in cover if data.labels[number] == label], data)
 
 
 def solutions(task, times=None):
     """{symbols: cover} of all solutions, best first if the task ranks them."""
+    return {row.symbols: row.cover for row in solution_rows(task, times)}
+
+
+def solution_rows(task, times=None):
+    """The same as rows with symbols, cover, support, size, area and utility."""
     if isinstance(task, cm.PatternSets):
         return _pattern_sets(task, times)
     rows = _unranked(task, times)
@@ -37,7 +62,7 @@ def tarone(task, times=None):
     """The least K such that at most K patterns could reach alpha / K."""
     (c,) = (c for c in task.constraints if isinstance(c, cm.Significant))
     blind = SimpleNamespace(data=task.data, constraints=[c for c in task.constraints if not _reads_labels(c)])
-    total, positives = len(task.data), task.data.labels.count(c.label)
+    total, positives = _total(task.data), _within(c.label, range(len(task.data)), task.data)
     sizes = [min(row.support, positives) for row in _unranked(blind, times)]
     best = Counter(_fisher(size, size, positives, total) for size in sizes)
     alpha = Fraction(str(c.alpha))
@@ -45,7 +70,7 @@ def tarone(task, times=None):
 
 
 def _reads_labels(c):
-    return isinstance(c, cm.MinRatio) or (isinstance(c, cm.MinScore) and c.measure not in ("support", "size", "area"))
+    return isinstance(c, cm.MinRatio) or (isinstance(c, cm.MinScore) and c.measure not in _BLIND)
 
 
 @cache
@@ -64,11 +89,7 @@ def _unranked(task, times):
     if () in rivals and any(world.loses((), c, world.covers) for c in condensed if c.among == "all" and world.monotone):
         rivals.remove(())
     kept = [p for p in kept if not any(world.loses(p, c, rivals) for c in condensed if c.among == "solutions")]
-    return [_row(world.spell(p), world.covers[p], _size(p), len(world.covers[p]) * _size(p)) for p in kept]
-
-
-def _row(symbols, cover, size, area):
-    return SimpleNamespace(symbols=symbols, cover=cover, size=size, area=area, support=len(cover))
+    return list(map(world.row, kept))
 
 
 def _size(pattern):
@@ -92,16 +113,35 @@ class World:
         self.task, self.data, self.times = task, task.data, times
         self.covers = defaultdict(set, {(): set(range(len(self.data)))})
         on_embeddings = [c for c in task.constraints if isinstance(c, _ON_EMBEDDINGS)]
-        for number, record in enumerate(self.data):
+        self.earnings = defaultdict(dict)  # {pattern: {record: the utility of its best embedding}}
+        prices, is_anchored = _given(self.data, "utilities"), _given(self.data, "is_anchored")
+        for number, record in enumerate(_given(self.data, "records") or self.data):
             events = {"itemsets": [record], "sequences": [(s,) for s in record], "events": record}[self.data.kind]
             for positions in _subsets(range(len(events))):
-                if all(self._embeds(c, number, positions) for c in on_embeddings):
-                    for pattern in product(*(_subsets(events[position]) for position in positions)):
+                if not (is_anchored and positions[0]) and all(
+                    self._embeds(c, number, positions) for c in on_embeddings
+                ):
+                    for pattern in product(*(_subsets(set(events[position])) for position in positions)):
                         self.covers[pattern].add(number)
+                        if prices:
+                            earned = sum(
+                                prices[number][p][s] for p, e in zip(positions, pattern, strict=True) for s in e
+                            )
+                            self.earnings[pattern][number] = max(earned, self.earnings[pattern].get(number, earned))
         self.covers = dict(self.covers)
         minimums = [c.support for c in task.constraints if isinstance(c, cm.MinSupport)]
-        self.min_support = max([1] + [_count(share, len(self.data), math.ceil) for share in minimums])
-        self.monotone = not any(isinstance(c, cm.MaxGap | cm.MaxDelay | cm.WhereEmbedding) for c in task.constraints)
+        self.min_support = max([1] + [_count(share, _total(self.data), math.ceil) for share in minimums])
+        self.monotone = not is_anchored and not any(
+            isinstance(c, cm.MaxGap | cm.MaxDelay | cm.WhereEmbedding) for c in task.constraints
+        )
+
+    def row(self, pattern):
+        cover, size = self.covers[pattern], _size(pattern)
+        support = weight(cover, self.data)
+        utility = sum(earned * weight([number], self.data) for number, earned in self.earnings[pattern].items())
+        return SimpleNamespace(
+            symbols=self.spell(pattern), cover=cover, size=size, support=support, area=support * size, utility=utility
+        )
 
     def _embeds(self, c, number, positions):
         gaps = [b - a - 1 for a, b in pairwise(positions)]
@@ -128,10 +168,9 @@ class World:
         return pattern if self.data.kind == "events" else tuple(chain.from_iterable(pattern))
 
     def admits(self, pattern):
-        cover = self.covers[pattern]
-        row = _row(self.spell(pattern), cover, _size(pattern), len(cover) * _size(pattern))
+        row = self.row(pattern)
         flat = list(chain.from_iterable(pattern))
-        return len(cover) >= self.min_support and all(
+        return row.support >= self.min_support and all(
             _cover_holds(c, row, self.data) and self._holds(c, flat, row) for c in self.task.constraints
         )
 
@@ -153,8 +192,8 @@ class World:
             case cm.Where():
                 return bool(c.predicate(row))
             case cm.DeltaClosed():
-                outside = Counter(s for number in row.cover for s in self.data[number] if s not in flat)
-                return all(times < (1 - Fraction(str(c.delta))) * row.support for times in outside.values())
+                outside = ([n for n in row.cover if s in self.data[n]] for s in self.data.vocabulary if s not in flat)
+                return all(weight(held, self.data) < (1 - Fraction(str(c.delta))) * row.support for held in outside)
             case cm.ConnectedClosed():
                 shared = set.intersection(*(set(self.data[number]) for number in row.cover))
                 return _component(flat[:1], shared, c.graph) == set(flat)
@@ -166,7 +205,7 @@ class World:
     def loses(self, pattern, c, rivals):
         cover = self.covers[pattern]
         if isinstance(c, cm.Maximal):
-            return any(len(self.covers[r]) >= self.min_support and _inside(pattern, r) for r in rivals)
+            return any(_inside(pattern, r) and weight(self.covers[r], self.data) >= self.min_support for r in rivals)
         pairs = ((pattern, r) if isinstance(c, cm.Closed) else (r, pattern) for r in rivals if self.covers[r] == cover)
         return any(_inside(*pair) for pair in pairs)
 
@@ -186,10 +225,14 @@ def _component(start, nodes, edges):
 def _cover_holds(c, row, data):
     match c:
         case cm.MaxSupport():
-            return row.support <= _count(c.support, len(data), math.floor)
+            return row.support <= _count(c.support, _total(data), math.floor)
         case cm.MinRatio():
-            positives = sum(data.labels[number] == c.label for number in row.cover)
+            positives = _within(c.label, row.cover, data)
             return positives >= Fraction(str(c.ratio)) * (row.support - positives)
+        case cm.MinUtility():
+            return row.utility >= Fraction(str(c.utility))
+        case cm.MinScore(measure="utility"):
+            return row.utility >= Fraction(str(c.score))
         case cm.MinScore():
             return score(c.measure, c.label, row, data) >= (
                 -Fraction(str(c.score)) if c.measure == "p_value" else c.score
@@ -199,13 +242,13 @@ def _cover_holds(c, row, data):
 
 def score(measure, label, row, data):
     """A measure by its textbook formula. The p-value is negated, so that more is always better."""
-    if measure in ("support", "size", "area"):
+    if measure in _BLIND:
         return getattr(row, measure)
-    inside = Counter(data.labels[number] for number in row.cover)
+    inside = Counter({label: _within(label, row.cover, data) for label in set(data.labels)})
     if measure == "purity":
         return round(max(inside.values()) / row.support, 9)
     label = data.labels[0] if label is None else label
-    total, positives = len(data), data.labels.count(label)
+    total, positives = _total(data), _within(label, range(len(data)), data)
     p, n, negatives = inside[label], row.support - inside[label], total - positives
     if measure == "p_value":
         return -_fisher(p, row.support, positives, total)
@@ -243,27 +286,30 @@ def _select(rows, task):
         if isinstance(c, cm.Diverse):
             candidates, rows, most = rows, [], Fraction(str(c.overlap))
             for row in candidates:
-                if all(Fraction(len(row.cover & kept.cover), len(row.cover | kept.cover)) <= most for kept in rows):
+                overlaps = ((row.cover & kept.cover, row.cover | kept.cover) for kept in rows)
+                if all(weight(both, task.data) <= most * weight(either, task.data) for both, either in overlaps):
                     rows.append(row)
-    return {row.symbols: row.cover for row in rows[: top.k]}
+    return rows[: top.k]
 
 
 def _pattern_sets(task, times):
-    covers, data = solutions(task.task, times), task.data
+    found, data = {row.symbols: row for row in solution_rows(task.task, times)}, task.data
+    covers = {symbols: row.cover for symbols, row in found.items()}
 
     def flat(symbols):
         return list(chain.from_iterable(symbols)) if data.kind == "events" else symbols
 
-    members = sorted(covers, key=lambda symbols: (-len(covers[symbols]), len(flat(symbols)), symbols))
+    members = sorted(covers, key=lambda symbols: (-found[symbols].support, len(flat(symbols)), symbols))
     rows = []
     for numbers in combinations(range(len(members)), task.k):
         chosen = tuple(members[number] for number in numbers)
-        size, area = sum(len(flat(m)) for m in chosen), sum(len(flat(m)) * len(covers[m]) for m in chosen)
-        row = _row(chosen, set().union(*(covers[m] for m in chosen)), size, area)
+        sums = {name: sum(getattr(found[m], name) for m in chosen) for name in ("size", "area", "utility")}
+        cover = set().union(*(covers[m] for m in chosen))
+        row = SimpleNamespace(symbols=chosen, cover=cover, support=weight(cover, data), **sums)
         pairs = list(combinations(chosen, 2))
         if all(
             _cover_holds(c, row, data)
-            and not (isinstance(c, cm.MinCovered) and row.support < _count(c.support, len(data), math.ceil))
+            and not (isinstance(c, cm.MinCovered) and row.support < _count(c.support, _total(data), math.ceil))
             and not (isinstance(c, cm.NoOverlap) and c.items and any(set(flat(a)) & set(flat(b)) for a, b in pairs))
             and not (isinstance(c, cm.NoOverlap) and c.records and any(covers[a] & covers[b] for a, b in pairs))
             and not (isinstance(c, cm.Where) and not c.predicate(row))

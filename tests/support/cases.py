@@ -2,14 +2,17 @@
 
 import random
 import warnings
-from functools import cache
-from itertools import accumulate, combinations, product
+from fractions import Fraction
+from functools import cache, partial
+from itertools import accumulate, chain, combinations, product
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import cpminer as cm
-from tests.support.brute import brute_force
+from tests.support.brute import brute_force, solution_rows
 
 MEASURES = ["support", "size", "area", "purity", "growth", "wracc", "chi2", "information_gain", "p_value"]
+FEATURES = ("counts", "huge counts", "utilities", "utilities", "occurrences", "occurrences")
 GROUPS = ("pattern", "cover", "embedding", "condensed", "selection", "significance", "python")
 
 
@@ -20,7 +23,8 @@ class Case(NamedTuple):
 
     def __repr__(self):
         data = self.task.data
-        return f"{self.task} on {list(data)}, labels={data.labels}, times={self.times}"
+        given = f", {data.given}" if hasattr(data, "given") else ""
+        return f"{self.task} on {list(data)}, labels={data.labels}, times={self.times}{given}"
 
 
 @cache
@@ -66,6 +70,75 @@ def telling_case(kind, seed):
             return Case(task, expected, times)
 
 
+@cache
+def rich_case(kind, seed, features=None, groups=GROUPS):
+    """As `random_case`, on data with some of the `FEATURES`: by default a random choice of them."""
+    rng = random.Random(f"rich {kind} {seed}")
+    while True:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", cm.MiningWarning)
+            draw = partial(_rich_task, features=features)
+            task, times = _set_task(rng, groups, draw) if kind == "sets" else draw(rng, kind, groups)
+        expected = brute_force(task, times)
+        if len(expected) > 1 or rng.random() < 0.1:
+            return Case(task, expected, times)
+
+
+def rich_data(rng, kind, features=None):
+    """As `random_data`. The dataset's `given` has for each of its records what brute force needs."""
+    if features is None:
+        offered = [feature for feature in FEATURES if kind != "itemsets" or feature != "occurrences"]
+        features = rng.sample(offered, rng.choice([1, 1, 2, 3]))
+    features = {*features} - ({"occurrences"} if kind == "itemsets" else set())
+    plain, times = random_data(rng, kind)
+    if "occurrences" in features:
+        while not (len(plain[0]) and len(plain[1])):  # so that both labels are left
+            plain, times = random_data(rng, kind)
+    size = rng.randint(2, 4) if "occurrences" in features else len(plain)
+    records, labels, times = list(plain)[:size], plain.labels[:size], times and times[:size]
+    counts = [rng.choice([1, 1, 2, 3, 5]) for _ in records] if {"counts", "huge counts"} & features else None
+    if "huge counts" in features:
+        counts = [rng.choice([count, count * 10**9, count * 10**9 + 1, 10**11 + count]) for count in counts]
+    events = [{"itemsets": [record], "sequences": [(s,) for s in record], "events": record}[kind] for record in records]
+    prices = utilities = None
+    if "utilities" in features:
+        amounts = rng.choice([[1, 2, 3, 9], [0, 1, 5, 20], [-6, -1, 0, 2, 3, 8], [-2.5, 0.1, 0.2, 0.3, 4.75]])
+        drawn = [[{s: rng.choice(amounts) for s in event} for event in record] for record in events]
+        prices = [[{s: Fraction(str(u)) for s, u in event.items()} for event in record] for record in drawn]
+        utilities = [[list(event.values()) for event in record] for record in drawn]
+        utilities = utilities if kind == "events" else [list(chain.from_iterable(row)) for row in utilities]
+    data = type(plain)(records, labels, counts=counts, utilities=utilities, **({"times": times} if times else {}))
+    if "occurrences" in features:
+        data, starts = data.occurrences(), [(r, p) for r, record in enumerate(records) for p in range(len(record))]
+        records, times, prices = (rows and [rows[r][p:] for r, p in starts] for rows in (records, times, prices))
+        counts = counts and [counts[r] for r, _ in starts]
+    data.given = SimpleNamespace(
+        records=records, counts=counts, utilities=prices, is_anchored="occurrences" in features
+    )
+    return data, times
+
+
+def _rich_task(rng, kind, groups, features):
+    data, times = rich_data(rng, kind, features)
+    makers = [maker for group in groups for maker in _makers(rng, data, group)]
+    chosen = [make() for make in rng.sample(makers, min(len(makers), rng.choice([0, 1, 1, 2, 2, 3])))]
+    supports = [cm.MinSupport(rng.choice([2, 3, 0.1, 0.3, "45%"]))]
+    if data.given.utilities:
+        supports *= rng.random() < 0.5
+        rival = rng.choice(["support", "support", "size", "area", "utility"])
+        ranked = [
+            cm.TopK(rng.randint(1, 6), "utility"),
+            cm.Skyline("utility", rival),
+            cm.Skyline("utility", rival, "size"),
+        ]
+        added = [rng.choice(ranked)] * ("selection" in groups and rng.random() < 0.4)
+        if not added or rng.random() < 0.3:
+            reached = sorted(row.utility for row in solution_rows(cm.Task(data, *supports), times)) or [0]
+            added.append(cm.MinUtility(rng.choice(reached[len(reached) // 2 * (rng.random() < 0.8) :])))
+        chosen = [*added, *(c for c in chosen if type(c) not in map(type, added))]
+    return cm.Task(data, *supports, *chosen), times
+
+
 def random_data(rng, kind):
     """A labelled dataset, and its timestamps."""
     alphabet = "abcdefg"[: rng.randint(4, 7) if kind == "itemsets" else rng.randint(2, 4)]
@@ -93,9 +166,9 @@ def _task(rng, kind, groups):
     return cm.Task(data, *constraints), times
 
 
-def _set_task(rng, groups):
+def _set_task(rng, groups, draw=_task):
     while True:
-        task, times = _task(rng, rng.choice(["itemsets"] * 4 + ["sequences", "events"]), groups)
+        task, times = draw(rng, rng.choice(["itemsets"] * 4 + ["sequences", "events"]), groups)
         if len(brute_force(task, times)) <= 18:
             break
     makers = [
@@ -112,6 +185,10 @@ def _set_task(rng, groups):
 def _makers(rng, data, group):
     kind, alphabet = data.kind, [*data.vocabulary] or ["a"]
 
+    given = getattr(data, "given", None)
+    is_huge = given and max(given.counts or [1]) > 100  # brute force cannot test or round the contrasts of those
+    measures = (MEASURES[:3] if is_huge else MEASURES) + ["utility"] * 3 * bool(given and given.utilities)
+
     def among():
         return rng.choice(["all", "all", "solutions"])
 
@@ -127,7 +204,7 @@ def _makers(rng, data, group):
             lambda: cm.MaxSupport(rng.choice([2, 4, 0.6])),
             lambda: cm.MinRatio(rng.choice([0.5, 1, 1.5, 2, 0.3333333]), rng.choice("+-")),
             lambda: cm.MinScore(*rng.choice([*scores.items(), ("information_gain", 0.1), ("p_value", 0.5)]), label="+"),
-        ]
+        ][: 2 if is_huge else 3]
     if group == "embedding" and kind != "itemsets":
         return [
             lambda: cm.MinGap(rng.randint(0, 2)),
@@ -142,11 +219,13 @@ def _makers(rng, data, group):
         return [lambda: cm.Closed(among()), lambda: cm.Maximal(among()), lambda: cm.Free(among()), *delta]
     if group == "selection":
         return [
-            lambda: cm.TopK(rng.randint(1, 8), rng.choice(["support", "chi2", *MEASURES]), "+"),
-            lambda: cm.Skyline(*rng.sample(MEASURES, rng.randint(1, 3)), label="-"),
+            lambda: cm.TopK(
+                rng.randint(1, 8), rng.choice(measures if is_huge else ["support", "chi2", *measures]), "+"
+            ),
+            lambda: cm.Skyline(*rng.sample(measures, rng.randint(1, 3)), label="-"),
             lambda: cm.Diverse(rng.choice([0, 0.25, 0.5, 0.5, 0.7, 0.9, 1])),
         ]
-    if group == "significance":
+    if group == "significance" and not is_huge:
         return [lambda: cm.Significant(rng.choice([0.5, 0.9, 0.99]), rng.choice("+-"))]
     if group == "python":
         embedding = [lambda: cm.WhereEmbedding(lambda match: sum(match.positions) % 3 != 1)] * (kind != "itemsets")

@@ -14,6 +14,7 @@ from cpminer.model.conditions import Maximality
 from cpminer.model.measures import Floor
 from cpminer.solving.run import Run
 from cpminer.solving.solutions import statement_of
+from tests.support.brute import solution_rows
 
 
 def as_dict(patterns):
@@ -29,6 +30,9 @@ def check_solutions(case, backend):
     assert patterns.complete
     assert as_dict(patterns) == case.expected, case
     assert cm.count(case.task, backend, jobs=1) == len(case.expected), case
+    if getattr(case.task.data, "given", None) and case.task.data.given.utilities:
+        utilities = dict(zip(as_dict(patterns), patterns.measure("utility").tolist(), strict=True))
+        assert utilities == {row.symbols: float(row.utility) for row in solution_rows(case.task, case.times)}, case
 
 
 def plan_of(task, backend, hashing=False):
@@ -84,12 +88,15 @@ def check_search(case, backend):
         rng = random.Random(len(listed))
         classes = [rng.randint(0, 3) * plan.encoded.counts_classes for _ in range(2)]
         floor = Floor(rng.randint(0, 3), 0, *classes, size=rng.choice([0, 2, 3]), area=rng.choice([0, 4, 7]))
+        utilities = matcher.utilities(plain) if plan.encoded.sums_utilities else np.zeros(len(plain), int)
+        floor = floor._replace(utility=max(0, int(rng.choice([0, *utilities]))))
         above = {
             (tokens, support)
-            for (tokens, support), positives, size, area in zip(
-                listed, counts[:, 0], matcher.sizes(plain), matcher.areas(plain), strict=True
+            for (tokens, support), positives, size, area, utility in zip(
+                listed, counts[:, 0], matcher.sizes(plain), matcher.areas(plain), utilities, strict=True
             )
             if support >= floor.support and size >= floor.size and area >= floor.area
+            if utility >= floor.utility or not floor.utility
             if positives >= floor.positives or support - positives >= floor.negatives
         }
         assert above <= set(rows(drain(search, floor=floor))) <= set(listed), (case, floor)

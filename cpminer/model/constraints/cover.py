@@ -1,12 +1,14 @@
 """Constraints on the records that a pattern covers."""
 
 import math
+import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from numbers import Integral
 
-from cpminer.errors import TaskError
+from cpminer.errors import MiningWarning, TaskError
+from cpminer.model.amounts import MOST_UNITS
 from cpminer.model.conditions import ClassRatio, ScoreAtLeast, SupportAtMost
 from cpminer.model.constraints.base import Constraint, Draft
 from cpminer.model.data import Kind
@@ -34,9 +36,16 @@ class MinSupport(_Support):
     """
 
     def _add_to(self, draft: Draft) -> None:
-        records = len(draft.data)
+        records = draft.data.total_count
         count = record_count(self.support, type(self).__name__, records)
         draft.min_support = max(draft.min_support, min(count, records + 1))
+        if draft.data.kind != "itemsets" and len(draft.data) == 1 and records < count <= draft.data.record_events[-1]:
+            warnings.warn(
+                f"support counts records, and the data is one long record, so no pattern has {count:,}; to count "
+                "the repeats within it, mine data.occurrences() (--occurrences), with a maximum gap, span or duration",
+                MiningWarning,
+                stacklevel=4,
+            )
 
     def _check_kind(self, kind: Kind) -> None:
         if kind == "sets" and kind not in self.kinds:
@@ -56,7 +65,7 @@ class MaxSupport(_Support):
     kinds = ("itemsets", "sequences", "events", "sets")
 
     def _add_to(self, draft: Draft) -> None:
-        records = len(draft.data)
+        records = draft.data.total_count
         draft.conditions.append(
             SupportAtMost(min(record_count(self.support, "MaxSupport", records, is_maximum=True), records))
         )
@@ -82,7 +91,7 @@ class MinRatio(Constraint):
             raise TaskError(f"MinRatio cannot be negative: {self.ratio!r}")
 
     def _add_to(self, draft: Draft) -> None:
-        most = len(draft.data) + 1
+        most = draft.data.total_count + 1
         ratio = round_up(min(threshold(self.ratio, "MinRatio"), Fraction(most)), most)
         draft.conditions.append(ClassRatio(class_of(self.label, draft.data, "MinRatio"), ratio))
 
@@ -118,4 +127,33 @@ class MinScore(Constraint):
 
     def _add_to(self, draft: Draft) -> None:
         measure = Measure.of(self.measure, self.label, draft.data)
-        draft.conditions.append(ScoreAtLeast(measure, self._threshold()))
+        least = self._threshold()
+        if measure.reads_utilities and (utilities := draft.data._utilities):
+            units = threshold(self.score, "MinScore") * utilities.scale if least < math.inf else least
+            least = math.ceil(max(-2 * MOST_UNITS, min(units, 2 * MOST_UNITS)))
+        elif isinstance(self.score, Integral) and not measure.reads_classes:  # large counts take more than 40 bits
+            least = max(-2 * MOST_UNITS, min(int(self.score), 2 * MOST_UNITS))
+        draft.conditions.append(ScoreAtLeast(measure, least))
+
+
+@dataclass(frozen=True)
+class MinUtility(Constraint):
+    """The utilities of the matched symbols add up to at least this over the cover. It needs no minimum support.
+
+    In a sequence the best embedding counts. This is `MinScore("utility", utility)`.
+
+    Examples:
+        >>> data = cm.Transactions(["ab", "a"], utilities=[[5, -9], [1]])
+        >>> cm.mine(cm.Task(data, cm.MinUtility(6)))[0]
+        Pattern(('a',), support=2)
+    """
+
+    kinds = ("itemsets", "sequences", "events", "sets")
+
+    utility: float
+
+    def __post_init__(self) -> None:
+        exact(self.utility, "MinUtility")
+
+    def _add_to(self, draft: Draft) -> None:
+        MinScore("utility", self.utility)._add_to(draft)

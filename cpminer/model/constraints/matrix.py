@@ -1,5 +1,6 @@
 """The general reified matrix constraint of Nijssen and Guns, for users' own constraints on itemsets."""
 
+import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
@@ -58,6 +59,8 @@ class ReifiedMatrix(Constraint):
                 [sign * read(weight, "a weight") for weight in self._weights(draft.data)],
                 sign * read(self.threshold, "a threshold"),
             )
+            if self.each == "item" and draft.data.counts is not None:
+                scaled = list(map(operator.mul, scaled, draft.data.counts.tolist()))
             if (reach := sum(map(abs, scaled))) < 2**61:
                 break
         else:

@@ -291,7 +291,7 @@ def _sum(weights: Array, bound: int, data: Dataset) -> SymbolSum:
 
 
 def _longest(data: Dataset) -> int:
-    return int(np.diff(data.offsets).max(initial=1))
+    return int(np.diff(data._sequences.offsets).max(initial=1))
 
 
 def _indicator(symbol: Hashable, data: Dataset, user: str) -> Array:

@@ -81,7 +81,7 @@ class DeltaClosed(Constraint):
 
     def _add_to(self, draft: Draft) -> None:
         share = 1 - threshold(self.delta, "DeltaClosed", is_maximum=True)
-        draft.conditions.append(Closure(round_up(share, len(draft.data) + 1)))
+        draft.conditions.append(Closure(round_up(share, draft.data.total_count + 1)))
 
 
 @dataclass(frozen=True, init=False)
@@ -211,4 +211,4 @@ class Diverse(Constraint):
         if draft.overlap is not None:
             raise TaskError("a task takes one Diverse")
         apart = max(Fraction(0), 1 - threshold(self.overlap, "Diverse", is_maximum=True))
-        draft.overlap = 1 - round_up(apart, len(draft.data) + 1)
+        draft.overlap = 1 - round_up(apart, draft.data.total_count + 1)
