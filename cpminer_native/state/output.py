@@ -20,11 +20,12 @@ class Output(NamedTuple):
     supports: Array
     class_counts: Array  # [row, class], with no columns when classes are not counted
     spare: Array
-    cover_keys: Array  # empty when they are not wanted
+    cover_keys: Array  # this and the next are empty when they are not wanted
+    utilities: Array
     fill: Any  # registers: rows, tokens, longest
 
 
-def new_output(longest: int, classes: int = 0, keys_covers: bool = False) -> Output:
+def new_output(longest: int, classes: int = 0, keys_covers: bool = False, sums_utilities: bool = False) -> Output:
     """An empty buffer for patterns of up to `longest` tokens."""
     rows = max(1, min(_ROWS, 16 * _ROWS // max(classes, 1)))
     return Output(
@@ -34,6 +35,7 @@ def new_output(longest: int, classes: int = 0, keys_covers: bool = False) -> Out
         np.empty((rows, classes), np.int64),
         np.empty(rows, np.int32),
         np.empty(rows * keys_covers, np.uint64),
+        np.empty(rows * sums_utilities, np.int64),
         registers(rows=0, tokens=0, longest=longest),
     )
 
@@ -66,4 +68,5 @@ def drain(output: Output, families: bool = False) -> Block:
         output.class_counts[:rows].copy() if output.class_counts.shape[1] else None,
         output.spare[:rows].copy() if families else None,
         output.cover_keys[:rows].copy() if len(output.cover_keys) else None,
+        output.utilities[:rows].copy() if len(output.utilities) else None,
     )
