@@ -42,7 +42,7 @@ def _seed_option(topic: Topic) -> Any:
 
 
 def _weight_option(topic: Topic) -> Any:
-    text = "uniform (the default), support, purity, area, chi2, ..."
+    text = "uniform (the default), support, utility, purity, area, chi2, ..."
     return topic.option("--weight", metavar="NAME", shell_complete=candidates.one_of(candidates.weights), help=text)
 
 
@@ -72,7 +72,7 @@ def mine(**options: Any) -> None:
     with _checked_run(options).interruptible() as run:
         if options["limit"] is None:
             warn_if_endless(run)
-        statement = statement_of(run)
+        statement = statement_of(run).summing_utilities()
         matcher = statement.problem.matcher
         blocks = at_most(options["limit"], solutions(statement, run, ordered=True), run)
         if options["sort"]:
@@ -115,7 +115,7 @@ def _sorted(blocks: "Blocks", matcher: "Matcher", run: "Run") -> "Blocks":
         check()
         return block.take(rows)
 
-    phase = Phase("sorting", sort, lambda block: len(matcher.data) - block.supports, "most frequent")
+    phase = Phase("sorting", sort, lambda block: matcher.data.total_count - block.supports, "most frequent")
     yield in_time(phase, held_in_memory(blocks), run)
 
 

@@ -121,6 +121,7 @@ FLAGS = [
         Topic.SUPPORT,
         _plain("--min-support", "N|X%", "In at least this many records: a count, a share such as 0.05, or 5%."),
         _plain("--max-support", "N|X%", "In at most this many records."),
+        _plain("--min-utility", "X", "Its symbols are worth at least X in all. Needs no minimum support."),
         Flag(
             "--min-ratio",
             "R",
@@ -228,7 +229,7 @@ FLAGS = [
         Flag(
             "--by",
             "MEASURE",
-            "support, size, area, purity, growth, wracc, chi2, information_gain or p_value.",
+            "support, size, area, utility, purity, growth, wracc, chi2, information_gain or p_value.",
             complete=candidates.one_of(candidates.measures),
         ),
     ),

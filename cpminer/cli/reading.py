@@ -39,6 +39,18 @@ _FLAGS = [
     ),
     Topic.READING.option("--label-column", metavar="COLUMN", help="The column that holds each record's label."),
     Topic.READING.option(
+        "--count-column", metavar="COLUMN", help="The column that says how many records each stands for."
+    ),
+    Topic.READING.option(
+        "--utility",
+        multiple=True,
+        metavar="COLUMN",
+        help="What each symbol is worth. Several multiply: Quantity,Price.",
+    ),
+    Topic.READING.option(
+        "--occurrences", is_flag=True, help="Support counts the positions at which a pattern starts, not the records."
+    ),
+    Topic.READING.option(
         "--ignore", multiple=True, metavar="COLUMN", help="Leave out a column, or FIRST..LAST. Repeatable."
     ),
     Topic.READING.option(
@@ -86,7 +98,13 @@ def read_with_origin(kind: str | None, path: str, options: Mapping[str, Any]) ->
     _require_units(options)
     _require_one_scale(options)
     given = {each.name: value for each in fields(Options) if (value := options.get(each.name)) not in (None, ())}
-    return read(path, kind, Options(**given), _command_with if click.get_current_context(silent=True) else None)
+    phrase = _command_with if click.get_current_context(silent=True) else None
+    if not options.get("occurrences"):
+        return read(path, kind, Options(**given), phrase)
+    if kind == "itemsets":
+        raise click.UsageError("--occurrences applies to sequences and events; a transaction has no positions")
+    data, origin = read(path, kind or "sequences", Options(**given), phrase)
+    return data.occurrences(), origin
 
 
 def _require_units(options: Mapping[str, Any]) -> None:

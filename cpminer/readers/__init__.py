@@ -15,8 +15,10 @@ def read_transactions(source: Any, format: str | None = None, **options: Unpack[
     `source` is a path, "-" for standard input, an open file, a pandas, Polars or Arrow table, a NumPy
     array or a SciPy sparse matrix. `format` is needed only where the content leaves it open.
 
-    The options `id`, `time`, `symbol`, `ignore` and `label_column` name columns of a table; all but the last
-    take a list too, or a range such as "Jan..Dec". `bins` or `cuts` turn columns of numbers into items.
+    The options `id`, `time`, `symbol`, `utility`, `ignore`, `label_column` and `count_column` name columns of a
+    table; all but the last two take a list too, or a range such as "Jan..Dec". A count says how many records a
+    record stands for. A symbol's utility is the product of the `utility` columns, such as quantity and price.
+    `bins` or `cuts` turn columns of numbers into items.
     `session_gap` starts a new record after a longer pause, and `collapse_repeats` keeps the first of a run of
     equal symbols. `encoding`, `delimiter`, `separator`, `header`, `skip`, `sheet`, `date_order`, `time_format`,
     `time_unit` and `decimal` overrule what is detected.

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cpminer.model.arrays import Array, distinct, offsets_of, rows_of, run_starts, slices, stable_order
+from cpminer.model.arrays import Array, distinct, offsets_of, ranges, rows_of, run_starts, slices, stable_order
 from cpminer.model.clock import Clock
 from cpminer.model.quantities import duration, has_unit
 from cpminer.model.ranks import packed_order
@@ -75,14 +75,17 @@ def _events(rows: Rows, order: Array, members: Members, times: Array | None, mer
         order, times = order[kept], None if times is None else times[kept]
     if len(order) == len(rows.codes) == len(rows):  # a symbol in each row, so the offsets stay as they are
         codes, offsets = rows.codes[order], rows.offsets
+        utilities = rows.utilities and rows.utilities.take(order)
     else:
         widths = rows.widths[order]
         codes, offsets = slices(rows.codes, rows.offsets[order], widths), offsets_of(widths)
+        utilities = rows.utilities and rows.utilities.take(ranges(rows.offsets[order], widths))
     if merge and times is not None:
         opens_event = run_starts(members.records[order]) | run_starts(times)
         order, times, offsets = order[opens_event], times[opens_event], offsets[np.append(opens_event, True)]
     record_rows = np.searchsorted(members.records[order], np.arange(len(members.firsts) + 1, dtype=np.int32))
-    return Records(replace(rows, codes=codes, offsets=offsets, lines=rows.lines[order]), record_rows, times=times)
+    events = replace(rows, codes=codes, offsets=offsets, lines=rows.lines[order], utilities=utilities)
+    return Records(events, record_rows, times=times)
 
 
 def _ranked_rows(count: int, keys: Sequence[Key]) -> Array:

@@ -25,7 +25,7 @@ NANOSECONDS_IN = {
     "h": 3600 * 10**9,
     "d": 86400 * 10**9,
 }
-COLUMN_FIELDS = ("id", "time", "symbol", "label_column", "ignore")
+COLUMN_FIELDS = ("id", "time", "symbol", "label_column", "count_column", "utility", "ignore")
 
 _CHOICES = {"format": FORMATS, "date_order": DATE_ORDERS, "decimal": DECIMAL_MARKS, "time_unit": tuple(NANOSECONDS_IN)}
 _RIVALS = [("bins", "cuts"), ("time_format", "time_unit")]
@@ -40,6 +40,8 @@ class Keywords(TypedDict, total=False):
     time: Columns
     symbol: Columns
     label_column: Hashable
+    count_column: Hashable
+    utility: Columns
     ignore: Columns
     bins: int | None
     cuts: int | None
@@ -66,6 +68,8 @@ class Options:
     time: Columns = None
     symbol: Columns = None
     label_column: Hashable = None
+    count_column: Hashable = None
+    utility: Columns = None
     ignore: Columns = None
     bins: int | None = None
     cuts: int | None = None

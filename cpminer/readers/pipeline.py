@@ -20,7 +20,7 @@ from cpminer.readers.text.cspade import read_cspade
 from cpminer.readers.text.detection import word_format
 from cpminer.readers.text.fasta import read_fasta
 from cpminer.readers.text.spmf import read_spmf
-from cpminer.readers.text.utility import read_utility
+from cpminer.readers.text.utility import has_utilities, read_utility
 from cpminer.readers.text.words import split_words
 
 _WORD_READERS = {
@@ -30,7 +30,6 @@ _WORD_READERS = {
     "cp4im": lines.read_cp4im,
     "matrix": lines.read_matrix,
     "spmf": read_spmf,
-    "utility": read_utility,
     "cspade": read_cspade,
 }
 
@@ -81,8 +80,11 @@ def _parsed(source: Text, origin: Origin, kind: str | None, options: Options) ->
 
 
 def _word_records(text: bytes, origin: Origin, kind: str | None, options: Options) -> Records:
+    if options.format == "utility" or (options.format in (None, "spmf") and has_utilities(text, origin)):
+        origin.notes["format"] = "utility"
+        return read_utility(text, origin)
     rows = split_words(text, origin)
-    origin.notes["format"] = form = word_format(rows, kind, options.format)
+    origin.notes["format"] = form = options.format or word_format(rows, kind)
     records = _WORD_READERS[form](text, rows)
     if form in ("plain", "labelled"):  # the other formats refuse a title
         warn_of_title(rows, options)

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from cpminer._limits import limits
-from cpminer.model.arrays import Array, offsets_of, ranges, row_sums, run_starts, slices
+from cpminer.errors import DataError
+from cpminer.model.amounts import Amounts
+from cpminer.model.arrays import Array, offsets_of, run_starts
 from cpminer.model.data import Dataset, EventSequences, Sequences, Transactions
 from cpminer.readers.origin import Remedy
 from cpminer.readers.rows import Numbering, Rows
 
 _CLASSES: dict[str, type[Dataset]] = {"itemsets": Transactions, "sequences": Sequences, "events": EventSequences}
-_BYTES_PER_COPY = 32  # of a repeated symbol or record, while it is made
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Records:
     """Symbols in rows. Without `record_rows` a row is a record; with it, a row is an event.
 
     Record r then has the rows from `record_rows[r]` up to `record_rows[r + 1]`. There is a time for each event,
-    a count for each record, and a utility for each symbol. No dataset holds the utilities.
+    and a count for each record.
     """
 
     rows: Rows
@@ -31,15 +31,12 @@ class Records:
     times: Array | None = None
     ordered: bool = True
     counts: Array | None = None
-    utilities: Array | None = None
 
     def __len__(self) -> int:
         return len(self.rows) if self.record_rows is None else len(self.record_rows) - 1
 
     def dataset(self, kind: str | None) -> Dataset:
         """A dataset of this kind, or else of the simplest kind that loses nothing."""
-        if self.counts is not None:
-            return self._repeated(self.counts).dataset(kind)
         if kind is None:
             return self._simplest_dataset()
         rows, offsets, events = self.rows, self.rows.offsets, None
@@ -56,9 +53,18 @@ class Records:
                 raise rows.origin.unsettled(cause, rows.lines[is_set.argmax()], [remedy], "read it as events")
             offsets = rows.offsets[self.record_rows]
         times: Any = None if kind == "itemsets" else self.times
-        return _CLASSES[kind]._from_codes(
-            rows.codes, rows.names, offsets, event_offsets=events, labels=self.labels, ids=self.ids, times=times
-        )
+        columns: dict[str, Any] = {
+            "labels": self.labels,
+            "ids": self.ids,
+            "counts": self.counts,
+            "utilities": rows.utilities,
+        }
+        try:
+            return _CLASSES[kind]._from_codes(
+                rows.codes, rows.names, offsets, event_offsets=events, times=times, **columns
+            )
+        except DataError as error:  # sums that are too large
+            raise rows.origin.error(str(error)) from None
 
     def flattened(self) -> "Records":
         """The same symbols in the same order, without the bounds of events."""
@@ -69,13 +75,13 @@ class Records:
         return replace(self, rows=rows, record_rows=None, times=None)
 
     def collapsed(self) -> "Records":
-        """Of each run of equal symbols or events, only the first."""
+        """Of each run of equal symbols or events, only the first. It takes the utilities of the whole run."""
         self._require_order()
         rows, record_rows = self.rows, self.record_rows
         if record_rows is None:
             record_rows = rows.offsets
             rows = replace(rows, offsets=np.arange(len(rows.codes) + 1), lines=np.repeat(rows.lines, rows.widths))
-        contents = Numbering().codes(rows.names)[rows.codes]  # several codes may share a name
+        contents = symbols = Numbering().codes(rows.names)[rows.codes]  # several codes may share a name
         if (rows.widths != 1).any():
             events = np.split(contents, rows.offsets[1:-1])
             contents = Numbering().codes(frozenset(event.tolist()) for event in events)
@@ -83,9 +89,8 @@ class Records:
         kept[record_rows] = True
         kept = kept[:-1]
         times = None if self.times is None else self.times[kept]
-        return replace(
-            self, rows=rows.keep_rows(kept), record_rows=offsets_of(kept)[record_rows], times=times, utilities=None
-        )
+        rows = replace(rows, utilities=_summed_over_runs(rows, symbols, kept))
+        return replace(self, rows=rows.keep_rows(kept), record_rows=offsets_of(kept)[record_rows], times=times)
 
     @property
     def _holds_sets(self) -> Array:
@@ -102,24 +107,19 @@ class Records:
     def _simplest_dataset(self) -> Dataset:
         if self.record_rows is not None:
             return self.dataset("events" if self._holds_sets.any() else "sequences")
-        itemsets = self.dataset("itemsets")
-        return self.dataset("sequences") if self.ordered and len(itemsets.symbols) < len(self.rows.codes) else itemsets
+        itemsets = replace(self, counts=None).dataset("itemsets")  # a count of 0 would lose symbols too
+        if self.ordered and len(itemsets.symbols) < len(self.rows.codes):
+            return self.dataset("sequences")
+        return itemsets if self.counts is None else self.dataset("itemsets")
 
-    def _repeated(self, counts: Array) -> "Records":
-        """Each record as often as its count says."""
-        rows, bounds = self.rows, np.arange(len(self) + 1) if self.record_rows is None else self.record_rows
-        added = float((counts - 1.0).clip(0) @ (row_sums(rows.widths, bounds) + 1))
-        what = f"{rows.origin.name}: the size in bytes of the records, each repeated as often as its weight says,"
-        limits.check("input_bytes", int(added * _BYTES_PER_COPY), what, "divide the weights by a common factor")
-        copies = np.repeat(np.arange(len(self)), counts)
-        lengths = np.diff(bounds)[copies]
-        taken = ranges(bounds[copies], lengths)
-        codes = slices(rows.codes, rows.offsets[taken], rows.widths[taken])
-        return Records(
-            replace(rows, codes=codes, offsets=offsets_of(rows.widths[taken]), lines=rows.lines[taken]),
-            None if self.record_rows is None else offsets_of(lengths),
-            None if self.labels is None else [self.labels[record] for record in copies.tolist()],
-            None if self.ids is None else [self.ids[record] for record in copies.tolist()],
-            None if self.times is None else self.times[taken],
-            self.ordered,
-        )
+
+def _summed_over_runs(rows: Rows, symbols: Array, opens_run: Array) -> Amounts | None:
+    """The utility of each symbol in a run of equal rows, at the first place where it stands."""
+    if rows.utilities is None:
+        return None
+    units, scale = rows.utilities.fitted(None)
+    keys = opens_run.cumsum().repeat(rows.widths) * len(rows.names) + symbols
+    _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
+    sums = np.zeros_like(units)
+    np.add.at(sums, firsts[groups], units)
+    return Amounts(sums, scale)

@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import count, islice
 from typing import Any
 
 import numpy as np
 
+from cpminer.model.amounts import Amounts
 from cpminer.model.arrays import Array, offsets_of
 from cpminer.readers.origin import Origin, quoted
 
@@ -24,6 +25,7 @@ class Rows:
     names: Sequence[Any]
     offsets: Array
     lines: Array
+    utilities: Amounts | None = None  # one for each of `codes`
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -62,14 +64,18 @@ class Rows:
         """Only the rows of a mask."""
         if kept.all():
             return self
-        codes = self.codes[np.repeat(kept, self.widths)]
-        return replace(self, codes=codes, offsets=offsets_of(self.widths[kept]), lines=self.lines[kept])
+        return self.take(np.repeat(kept, self.widths), offsets_of(self.widths[kept]), self.lines[kept])
 
     def keep_words(self, kept: Array) -> "Rows":
         """Only the words of a mask. Rows may be left empty."""
         if kept.all():
             return self
-        return replace(self, codes=self.codes[kept], offsets=np.searchsorted(np.flatnonzero(kept), self.offsets))
+        return self.take(kept, np.searchsorted(np.flatnonzero(kept), self.offsets), self.lines)
+
+    def take(self, words: Array, offsets: Array, lines: Array) -> "Rows":
+        """The words that an index array or a mask selects, with their utilities, in new rows."""
+        utilities = self.utilities and self.utilities.take(words)
+        return Rows(self.origin, self.codes[words], self.names, offsets, lines, utilities)
 
     def without(self, *positions: Array) -> "Rows":
         """All but the words at some positions."""

@@ -132,7 +132,7 @@ def remarks_on(data: Dataset) -> Iterator[str]:
     if twins := [" and ".join(map(quoted, same)) for same in spellings.values() if len(same) > 1]:
         more = f" (groups like this: {len(twins):,})" * (len(twins) > 1)
         yield f"{twins[0]} differ only in case or spacing{more}; they are different symbols"
-    everywhere = np.flatnonzero(data.symbol_supports == len(data)).tolist()
+    everywhere = np.flatnonzero(data.symbol_supports == data.total_count).tolist()
     if everywhere and len(data) >= _FEWEST_TELLING_RECORDS:
         names = listed([data.vocabulary[index] for index in everywhere])
         yield f"every record holds {names}; --excludes leaves a symbol out of the patterns"

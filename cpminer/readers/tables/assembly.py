@@ -15,6 +15,7 @@ from cpminer.readers.tables import layouts
 from cpminer.readers.tables.attributes import attribute_symbols
 from cpminer.readers.tables.checks import Reading, check_table
 from cpminer.readers.tables.columns import Column
+from cpminer.readers.tables.counts import record_counts, with_counts
 from cpminer.readers.tables.detection import table_layout
 from cpminer.readers.tables.guesses.layouts import guesses
 from cpminer.readers.tables.guesses.survey import Survey
@@ -22,6 +23,7 @@ from cpminer.readers.tables.lists import list_records
 from cpminer.readers.tables.roles import Roles
 from cpminer.readers.tables.table import Table
 from cpminer.readers.tables.times import read_times
+from cpminer.readers.tables.utilities import with_utilities
 
 
 def table_records(table: Table, options: Options, kind: str | None) -> Records:
@@ -41,9 +43,8 @@ def table_records(table: Table, options: Options, kind: str | None) -> Records:
         raise table.origin.unsettled(cause, None, guesses(Survey(table, roles, options, kind)))
     layout = options.layout or table.layout or table_layout(table, roles, options, kind)
     table.origin.notes["layout"] = layout
-    if table.counts is not None:
-        table.origin.notes["weights"] = "each record is repeated as often as its weight says"
-    records = _row_records(table, roles, layout, options, kind)
+    table = with_counts(table, roles, options)
+    records = with_utilities(_row_records(table, roles, layout, options, kind), table, roles, layout, options)
     reading = Reading(table, roles, options, kind, layout, records)
     if roles.ids or roles.times or layout == "log":
         records = _grouped(reading)
@@ -97,8 +98,8 @@ def _grouped(reading: Reading) -> Records:
         return grouped
     record_of, first_rows = np.full(len(table), -1), np.flatnonzero(kept)[members.firsts]
     record_of[kept] = members.records
-    labels, counts = _labels(table, roles, record_of, first_rows), _counts(table, record_of, first_rows)
-    return replace(grouped, labels=labels, counts=counts)
+    labels = _labels(table, roles, record_of, first_rows)
+    return replace(grouped, labels=labels, counts=record_counts(table, roles, record_of, first_rows))
 
 
 def _named_rows(table: Table, records: Records, roles: Roles, columns: Sequence[Column]) -> Records:
@@ -113,27 +114,11 @@ def _named_rows(table: Table, records: Records, roles: Roles, columns: Sequence[
     return replace(records, ids=ids, labels=_labels(table, roles, rows, rows), counts=table.counts)
 
 
-def _counts(table: Table, record_of: Array, first_rows: Array) -> Array | None:
-    """The count of each record, on which its rows must agree."""
-    if table.counts is None:
-        return None
-    counts, rows = table.counts[first_rows], np.flatnonzero(record_of >= 0)
-    if (differs := counts[record_of[rows]] != table.counts[rows]).any():
-        raise table.origin.error(
-            "the weight differs from that of another row of the record", table.lines[rows[differs][0]]
-        )
-    return counts
-
-
 def _complete_rows(table: Table, columns: Sequence[Column], needed: Array) -> Array:
     """A mask of the rows that fill all the columns. Only rows that are not `needed` may fail to."""
     complete = np.ones(len(table), bool)
     for column in columns:
-        filled = np.zeros(len(table), bool)
-        filled[column.rows] = True
-        if (lacking := needed & ~filled).any():
-            raise table.origin.error(f"column {quoted(column.name)} has no value", table.lines[lacking.argmax()])
-        complete &= filled
+        complete &= table.require_cells(column, needed, "value")
     return complete
 
 

@@ -177,7 +177,7 @@ def _single_symbol(reading: Reading) -> _Signs:
 def _remark_on_log(reading: Reading) -> None:
     table = reading.table.head(SAMPLE_ROWS)
     for position, name in enumerate(table.names):
-        if position in reading.roles.symbols:
+        if position in reading.roles.symbols + reading.roles.utilities:
             continue
         if name == _LIFECYCLE and len(stages := Traits(table, position).values) > 1:
             table.origin.remarks.append(f"each stage of an activity ({listed(stages)}) is a symbol of its own")

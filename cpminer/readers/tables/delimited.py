@@ -96,7 +96,7 @@ def _given_delimiter(origin: Origin, options: Options) -> str | None:
 
 def _lone_delimiter(text: bytes, options: Options) -> str:
     """For text without a usual delimiter: spaces if it must have several columns, else one column."""
-    needs_columns = options.given("id", "time", "label_column", "ignore") or options.format in ("onehot", "states")
+    needs_columns = set(options.column_flags) - {"--symbol"} or options.format in ("onehot", "states")
     may_have_columns = (options.format == "log" or options.interval_flags) and all(
         " " in line.strip() for line in sample_lines(text)
     )

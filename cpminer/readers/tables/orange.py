@@ -1,20 +1,17 @@
 """Orange's tables, whose header also gives the type and the part of each column: in two more rows, or as in cD#name."""
 
 import re
-from dataclasses import replace
 from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
-from cpminer.model.arrays import Array
 from cpminer.readers.evidence import Against, Evidence, For, decide
 from cpminer.readers.options import Options
 from cpminer.readers.origin import quoted
 from cpminer.readers.rows import Rows
 from cpminer.readers.tables.columns import Column
 from cpminer.readers.tables.grid import body_table, note_header, refuse_longer_rows
-from cpminer.readers.tables.numbers import NO_COUNT, as_count
 from cpminer.readers.tables.table import Table
 
 _TYPES = {"discrete": "d", "continuous": "c", "string": "s", "text": "s", "time": "t", "basket": "b"}
@@ -111,16 +108,16 @@ def orange_table(grid: Rows) -> Table:
     if labels and len(columns[labels[0]]) < len(body):
         origin.warn(f"some rows have no class, so {quoted(names[labels[0]])} was read as items and not as the label")
         labels = []
-    table = Table.of(
+    ignored = sorted(flagged["m"] + flagged["i"] + flagged["w"][1:])
+    return Table.of(
         origin,
         body.lines,
         columns,
         header_line=line,
         layout="categorical",
-        presets={"label_column": labels, "ignore": sorted(flagged["m"] + flagged["i"] + flagged["w"])},
+        presets={"label_column": labels, "count_column": flagged["w"][:1], "ignore": ignored},
         is_numeric={position: letter == "c" for position, letter in enumerate(types) if letter},
     )
-    return replace(table, counts=_counts(table, columns[flagged["w"][0]])) if flagged["w"] else table
 
 
 def _known(table: Table, position: int) -> Column:
@@ -128,12 +125,3 @@ def _known(table: Table, position: int) -> Column:
     known = np.ones(len(table), bool)
     known[column.rows[np.isin(column.cells, _UNKNOWN)]] = False
     return column.within(known)
-
-
-def _counts(table: Table, weights: Column) -> Array:
-    found = list(map(as_count, weights.cells))
-    if None in found:
-        raise table.error(NO_COUNT, weights, found.index(None))
-    counts = np.ones(len(table), np.int64)
-    counts[weights.rows] = np.array(found)
-    return counts

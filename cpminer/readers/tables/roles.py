@@ -4,7 +4,7 @@ import re
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 
-from cpminer.readers.options import COLUMN_FIELDS, Options
+from cpminer.readers.options import COLUMN_FIELDS, Options, flag
 from cpminer.readers.origin import listed
 from cpminer.readers.tables.hints import conventional_columns
 from cpminer.readers.tables.layouts import values_of
@@ -21,6 +21,8 @@ class Roles:
     ids: list[int]
     times: list[int]
     labels: list[int]
+    counts: list[int]
+    utilities: list[int]
     symbols: list[int]
     are_symbols_named: bool
 
@@ -32,17 +34,21 @@ class Roles:
         for option, positions in _presets(table, options).items():
             if option == "ignore" or not found[option]:
                 found[option] += [position for position in positions if position not in given]
-        ids, times, chosen, labels, ignored = found.values()
-        if len(labels) > 1:
-            raise table.origin.error("--label-column takes one column")
+        ids, times, chosen, labels, counts, utilities, ignored = found.values()
+        for option in ("label_column", "count_column"):
+            if len(found[option]) > 1:
+                raise table.origin.error(f"{flag(option)} takes one column")
+        if len(set(utilities)) < len(utilities):
+            raise table.origin.error("--utility names a column twice; its columns multiply")
         for option, positions in found.items():
             if positions:
                 table.origin.notes[option.replace("_", " ")] = listed([table.names[index] for index in positions])
-        others = {*ids, *times, *labels, *ignored}
+        others = {*ids, *times, *labels, *counts, *utilities, *ignored}
         if not chosen:
-            return cls(ids, times, labels, _unclaimed(table, others), False)
+            return cls(ids, times, labels, counts, utilities, _unclaimed(table, others), False)
         left_out = set(ignored) if len(chosen) == 1 else others  # a range may pass over them
-        return cls(ids, times, labels, [position for position in chosen if position not in left_out], True)
+        symbols = [position for position in chosen if position not in left_out]
+        return cls(ids, times, labels, counts, utilities, symbols, True)
 
 
 def _presets(table: Table, options: Options) -> Mapping[str, list[int]]:

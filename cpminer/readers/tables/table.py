@@ -72,6 +72,14 @@ class Table:
         cause = cause.replace("{}", f"{quoted(column.values(cell, cell + 1)[0])} in column {quoted(column.name)}")
         return self.origin.unsettled(cause, self.lines[column.rows[cell]], remedies, otherwise)
 
+    def require_cells(self, column: Column, needed: Array, what: str) -> Array:
+        """A mask of the rows that fill the column. Only rows that are not `needed` may fail to."""
+        filled = np.zeros(len(self), bool)
+        filled[column.rows] = True
+        if (lacking := needed & ~filled).any():
+            raise self.origin.error(f"column {quoted(column.name)} has no {what}", self.lines[lacking.argmax()])
+        return filled
+
     def find(self, option: str, wanted: Columns) -> list[int]:
         """The positions of the columns that an option names. Text may list several, as in a,b or a..z."""
         positions: list[int] = []

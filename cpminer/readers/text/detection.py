@@ -13,13 +13,10 @@ from cpminer.readers.rows import Rows
 from cpminer.readers.text.cspade import miscounted
 from cpminer.readers.text.lines import is_id, without_comments
 from cpminer.readers.text.stamps import is_time
-from cpminer.readers.text.utility import is_priced_item
 
 _CP4IM_HEADER = re.compile(r"@\d+:.*|@class:.*")
-_UTILITY_LINE = re.compile(r"([0-9]+ )*[0-9]+ ?: ?-?[0-9.]+ ?: ?-?[0-9.]+( -?[0-9.]+)*")
 _FEWEST_CSPADE_LINES = 4  # fewer lines of numbers can fit that format by chance
 _FEWEST_LABELLED_LINES = 10
-_FIRST_LINES = 5  # a title, or a damaged line, does not hide the format
 _NARROWEST_MATRIX = 3  # narrower rows could be sets of the items 0 and 1
 
 
@@ -52,30 +49,14 @@ class _Words:
         return self.kind in ("itemsets", None)
 
 
-def word_format(rows: Rows, kind: str | None, given: str | None) -> str:
-    """The format of a file of words. SPMF has several, which `--format spmf` leaves to the content."""
-    words = _Words(rows, kind)
-    if given is None:
-        return decide(_DETECTORS, words, rows.origin) or "plain"
-    return (given == "spmf" and decide({"utility": _utility}, words, rows.origin)) or given
+def word_format(rows: Rows, kind: str | None) -> str:
+    """The format of a file of words that has no utilities."""
+    return decide(_DETECTORS, _Words(rows, kind), rows.origin) or "plain"
 
 
 def _cp4im(words: _Words) -> Evidence:
     if any(map(_CP4IM_HEADER.fullmatch, words.marks)):
         yield For("@ lines name the items or classes")
-
-
-def _utility(words: _Words) -> Evidence:
-    first = [words.data[row] for row in range(min(len(words.data), _FIRST_LINES))]
-    if any(is_priced_item(line[0]) and "-2" in line for line in first):
-        yield For("its sequences hold words of the form item[utility]")
-    lines = [line for line in map(" ".join, first) if line.count(":") == 2 and _UTILITY_LINE.fullmatch(line)]
-    if lines:
-        yield For("its lines have the form items:total:utilities")
-        if not any(len(line.split(":")[0].split()) == len(line.split(":")[2].split()) for line in lines):
-            yield Against("not with a utility for each item")
-        if not any(" " in line for line in lines) and any(line.split(":")[1] != line.split(":")[2] for line in lines):
-            yield Against("they may be times of day")
 
 
 def _spmf(words: _Words) -> Evidence:
@@ -174,7 +155,6 @@ def _plain(words: _Words) -> Evidence:
 
 _DETECTORS = {
     "cp4im": _cp4im,
-    "utility": _utility,
     "spmf": _spmf,
     "matrix": _matrix,
     "cspade": _cspade,

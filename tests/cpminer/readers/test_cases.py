@@ -28,11 +28,11 @@ def test_numeric_attributes_become_intervals():
     assert list(data) == [("class=sick", "glucose=166..181")] * 3 + [("class=well", "glucose=85..92")] * 3
 
 
-def test_utility_files_are_read_as_their_items():
-    with pytest.warns(cm.MiningWarning, match="utilities are not used"):
-        assert list(cm.read_transactions(CASES / "utility.txt")) == [("1", "2"), ("1", "2"), ("2", "3")]
-    with pytest.warns(cm.MiningWarning, match="utilities are not used"):
-        assert list(cm.read_events(CASES / "utility-seq.txt")) == [(("1",), ("2",)), (("1",), ("2", "3"))]
+def test_utility_files_are_read_with_their_utilities():
+    baskets, orders = cm.read_transactions(CASES / "utility.txt"), cm.read_events(CASES / "utility-seq.txt")
+    assert list(baskets) == [("1", "2"), ("1", "2"), ("2", "3")]
+    assert list(orders) == [(("1",), ("2",)), (("1",), ("2", "3"))]
+    assert [data._utilities.units.tolist() for data in (baskets, orders)] == [[4, 5, 5, 7, 5, 1], [5, 3, 2, 1, 4]]
 
 
 @pytest.mark.parametrize("kind", [cm.Transactions, cm.Sequences])
@@ -102,7 +102,8 @@ def test_states(command):
 
 def test_a_sparse_row_equals_its_dense_twin_and_a_weight_is_a_count():
     first, last = ("a=x", "b=p", "class=no"), ("a=y", "b=q", "class=yes")
-    assert list(cm.read_transactions(CASES / "sparse.arff")) == [first, first, ("a=y", "b=p", "class=yes"), *[last] * 5]
+    data = cm.read_transactions(CASES / "sparse.arff")
+    assert (list(data), data.counts.tolist()) == ([first, first, ("a=y", "b=p", "class=yes"), last], [1, 1, 1, 5])
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,8 @@
-"""Files that declare more than their cells: ARFF, Orange and SPMF's utilities."""
+"""Files that declare more than their cells: ARFF and Orange."""
 
 import pytest
 
 import cpminer as cm
-from cpminer.readers.origin import Origin
-from cpminer.readers.text.utility import read_utility
-from cpminer.readers.text.words import split_words
 
 pytestmark = pytest.mark.filterwarnings("error")
 ARFF = "@attribute a {x,y}\n@attribute n numeric\n@attribute c {no,yes}\n@data\n"
@@ -27,18 +24,18 @@ def test_sparse_baskets_point_to_onehot(save):
     assert list(cm.read_transactions(path, "onehot"))[:2] == [("i3",), ("i0", "i5")]
 
 
-def test_weights_repeat_records_with_their_labels(save):
-    data = cm.read_transactions(save(ARFF + "x,1,no,{2}\ny,1,no,{0}\ny,1,yes\n"), symbol="a", label_column="c")
-    assert (list(data), data.labels) == ([("a=x",), ("a=x",), ("a=y",)], ("no", "no", "yes"))
+def test_weights_are_counts(save):
+    data = cm.read_transactions(save(ARFF + "x,1,no,{1e14}\ny,1,no,{0}\ny,1,yes\n"), symbol="a", label_column="c")
+    assert (list(data), data.labels, data.counts.tolist()) == ([("a=x",), ("a=y",)], ("no", "yes"), [10**14, 1])
 
 
 def test_bad_weights_are_refused(save):
     with pytest.raises(cm.DataError, match=r'line 5: the weight "0.5" is not a whole number'):
         cm.read_transactions(save(ARFF + "x,1,no,{0.5}\n"))
-    with pytest.raises(cm.DataError, match="line 6: the weight differs"):
+    with pytest.raises(cm.DataError, match="line 6: the weight 1 differs from 2 on line 5"):
         cm.read_transactions(save(ARFF + "x,1,no,{2}\ny,1,no\n"), id="n")
-    with pytest.raises(cm.LimitError, match=r"as often as its weight says.*input_bytes"):
-        cm.read_transactions(save(ARFF + "x,1,no,{1e15}\n"))
+    with pytest.raises(cm.DataError, match="have weights, which are their counts"):
+        cm.read_transactions(save(ARFF + "x,1,no,{2}\n"), count_column="n")
 
 
 @pytest.mark.parametrize(
@@ -53,7 +50,8 @@ def test_bad_weights_are_refused(save):
 )
 def test_the_header_of_orange(save, text):
     data = cm.read_transactions(save(text), cuts=1)
-    assert (list(data), data.labels) == ([("age<=30", "sex=f")] * 2 + [("age>30",)], ("no", "no", "yes"))
+    assert (list(data), data.labels) == ([("age<=30", "sex=f"), ("age>30",)], ("no", "yes"))
+    assert data.counts.tolist() == [2, 1]
 
 
 def test_the_class_of_orange_may_be_an_item(save):
@@ -68,29 +66,6 @@ def test_the_flags_of_orange_may_be_blank(save, flags):
 
 def test_baskets_of_letters_are_not_of_orange(save):
     assert len(cm.read_transactions(save("a,b\nc,d\nc\na,c\n", "t.csv"))) == 4
-
-
-@pytest.mark.parametrize(
-    ("text", "utilities"),
-    [(b"@ITEM=7=tea\n7 2:1.5:4 -2.5\n2 : 3 : 3\n", [4, -2.5, 3]), (b"7[4] 2[1] -1 2[3] -1 -2 SUtility:8\n", [4, 1, 3])],
-)
-def test_each_item_keeps_its_utility(text, utilities):
-    records = read_utility(text, split_words(text, Origin("test")))
-    assert (records.rows.spell(records.rows.codes)[1:], records.utilities.tolist()) == (["2", "2"], utilities)
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("1 2:9:4 5\n1 2:9:4\n", "line 2: expected items, a colon"),
-        ("1 2:9:4 5\n1 2\n", "line 2: expected items, a colon"),
-        ("1 2:9:4 5\n1:9:x\n", 'line 2: "x" is not a number'),
-        ("1[5] -1 -2 SUtility:5\n1 -1 -2\n", r'line 2: "1" is not of the form item\[utility\]'),
-    ],
-)
-def test_a_bad_line_of_utilities_is_located(save, text, message):
-    with pytest.raises(cm.DataError, match=message):
-        cm.read_events(save(text))
 
 
 def test_the_types_of_orange_may_be_blank(save):

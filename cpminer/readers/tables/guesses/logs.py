@@ -91,7 +91,7 @@ class LogGuess:
         table, roles = self.survey.table, self.survey.roles
         if not roles.are_symbols_named:
             return self.survey.free
-        taken = {*roles.ids, *roles.times, *roles.labels, *roles.symbols}
+        taken = {*roles.ids, *roles.times, *roles.labels, *roles.counts, *roles.utilities, *roles.symbols}
         return [Traits(table, position) for position in range(len(table.names)) if position not in taken]
 
     @cached_property
