@@ -7,7 +7,8 @@ import numpy as np
 from cpminer.model.arrays import Array
 from cpminer_native.compiler import inline, kernel, registers, view
 
-# `support` is the child's, or a bound on it, and 0 once struck out. `start` and `stop` are the projection's to use.
+# `support` is the number of the child's records, whatever their counts, or a bound on it; it is 0 once struck out.
+# `start` and `stop` are the projection's to use.
 CHOICE = np.dtype((np.record, [("token", np.int32), ("support", np.int32), ("start", np.int64), ("stop", np.int64)]))
 
 
@@ -15,17 +16,18 @@ class Branch(NamedTuple):
     """The prefix of each size has a frame of choices, the domain of its next token. Frames are stacked."""
 
     pattern: Array
-    supports: Array  # [size]
+    supports: Array  # [size]: as that of a choice
     choices: Array
     frames: Array  # [size]: its frame is choices[frames[size]:frames[size + 1]]
     cursors: Array  # [size]: the next choice to try
-    at: Any  # registers: depth, the size of the pattern
+    at: Any  # registers: depth (the pattern's size), its support with the counts, its utility, and min_utility
 
 
 def new_branch(max_size: int, tokens: int) -> Branch:
     """A branch at the empty pattern, with no choices yet."""
     pattern, supports, frames, cursors = np.zeros((4, max_size + 2), np.int64)
-    return Branch(pattern, supports, np.empty(2 * tokens + 1, CHOICE), frames, cursors, registers(depth=0))
+    at = registers(depth=0, support=0, utility=0, min_utility=0)
+    return Branch(pattern, supports, np.empty(2 * tokens + 1, CHOICE), frames, cursors, at)
 
 
 @inline

@@ -7,6 +7,7 @@ import numpy as np
 from cpminer.model.arrays import Array
 from cpminer.model.block import Tokens, symbols_of
 from cpminer.model.conditions import CustomPropagator
+from cpminer.model.counts import weigh
 from cpminer.model.embedding import Match
 from cpminer.model.problem import Problem
 from cpminer_native.node import consult
@@ -32,14 +33,16 @@ class Callbacks:
     def judge(self, walker: Walker, is_solution: bool) -> tuple[Tokens, int] | None:
         """Prune the node that was just visited, and return its pattern and support if it is to be reported."""
         branch = walker.state.branch
-        pattern, support = branch.pattern[: branch.at.depth], int(branch.supports[branch.at.depth])
+        pattern, support = branch.pattern[: branch.at.depth], int(branch.at.support)
+        cover = walker.state.cover[: branch.supports[branch.at.depth]]
         has_propagators = bool(self._problem.all(CustomPropagator))
-        if not support or not (is_solution or has_propagators):
+        if not len(cover) or not (is_solution or has_propagators):
             return None
         # A predicate may refuse a pattern and accept its extensions, so only the windows prune.
         if self._problem.embedding.predicates:
-            records = self._db.records[walker.state.cover[:support]].tolist()
-            support = sum(any(map(self._accepts, self._matches(pattern, record))) for record in records)
+            records = self._db.records[cover]
+            accepted = [any(map(self._accepts, self._matches(pattern, record))) for record in records.tolist()]
+            support = weigh(self._problem.data.counts, records[accepted])
             if support < self._problem.min_support:
                 return None
         tokens = tuple(self._db.names[pattern].tolist())

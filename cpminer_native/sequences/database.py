@@ -26,6 +26,7 @@ class Database(NamedTuple):
     width: int  # the number of symbols
     has_events: bool
     has_span: bool
+    is_anchored: bool  # a record is then the event that it starts with, and its windows reach beyond that
     offsets: Array  # [record]: its first position
     symbols: Array  # this and the next five: [position]
     records: Array
@@ -35,7 +36,8 @@ class Database(NamedTuple):
     span_stop: Array  # an embedding that starts here ends before that
     occurrences: Array  # the positions of one symbol after another, ascending
     occurrence_offsets: Array  # [symbol]
-    supports: Array  # [symbol]
+    supports: Array  # [symbol]: the records that have it, whatever their counts
+    counts: Array  # [record]; empty if each counts once
     names: Array  # [token]: the token that blocks hold for it
 
 
@@ -44,7 +46,7 @@ def new_database(problem: Problem) -> Database:
     data = problem.data
     if max(len(data.symbols), len(data)) >= (1 << 31):
         raise LimitError("the native back end takes fewer than 2**31 symbols and records; mine a sample of the data")
-    wanted = _wanted_symbols(problem)
+    wanted = wanted_symbols(problem)
     ids = np.flatnonzero(wanted).astype(np.int32)
     kept = np.flatnonzero(wanted[data.symbols])
     symbols = (np.cumsum(wanted) - 1).astype(INDEX)[data.symbols[kept]]
@@ -55,13 +57,15 @@ def new_database(problem: Problem) -> Database:
         len(ids),
         data.kind == "events",
         problem.embedding.bounds_span,
+        problem.embedding.is_anchored,
         offsets,
         symbols,
         records,
         *_windows(problem, offsets),
         np.argsort(sortable, kind="stable").astype(INDEX),
         offsets_of(np.bincount(symbols, minlength=len(ids))).astype(INDEX),
-        data.symbol_supports[ids],
+        (data.symbol_supports if data.counts is None else data._sums_over_holders(None))[ids],
+        np.zeros(0, np.int64) if data.counts is None else np.require(data.counts, None, ["C", "W"]),
         np.concatenate([ids, ~ids]) if data.kind == "events" else ids,
     )
 
@@ -71,7 +75,7 @@ def has_longer_rivals(problem: Problem) -> bool:
     return any(isinstance(condition, Closure | Maximality) for condition in problem.conditions)
 
 
-def _wanted_symbols(problem: Problem) -> Array:
+def wanted_symbols(problem: Problem) -> Array:
     """A mask of those that may be in a solution, or in a longer rival of one."""
     if has_longer_rivals(problem):
         return problem.data.symbol_supports >= problem.min_support
@@ -80,7 +84,7 @@ def _wanted_symbols(problem: Problem) -> Array:
 
 def kept_events(problem: Problem) -> Array:
     """The original event of each position."""
-    return rows_of(problem.data.event_offsets)[_wanted_symbols(problem)[problem.data.symbols]]
+    return rows_of(problem.data.event_offsets)[wanted_symbols(problem)[problem.data.symbols]]
 
 
 def _windows(problem: Problem, offsets: Array) -> tuple[Array, Array, Array, Array]:
@@ -88,8 +92,8 @@ def _windows(problem: Problem, offsets: Array) -> tuple[Array, Array, Array, Arr
     data = problem.data
     if data.kind == "sequences" and problem.embedding.is_plain:
         following = np.arange(1, offsets[-1] + 1, dtype=INDEX)
-        record_stop = np.repeat(offsets[1:], np.diff(offsets))
-        return following, following, record_stop, record_stop
+        stops = np.repeat(offsets[1:], np.diff(offsets))
+        return following, following, stops, stops
     events = kept_events(problem)
     first_position = offsets_of(np.bincount(events, minlength=data.record_events[-1])).astype(INDEX)
     next_start, next_stop, span_stop = (first_position[window[events]] for window in problem.matcher.windows)
@@ -100,6 +104,29 @@ def _windows(problem: Problem, offsets: Array) -> tuple[Array, Array, Array, Arr
 def symbol_of(db: Database, token: int) -> int:
     """The symbol that a token adds."""
     return token - db.width if token >= db.width else token
+
+
+@inline
+def count_of(db: Database, record: int) -> int:
+    """How many records one stands for."""
+    return db.counts[record] if len(db.counts) else 1
+
+
+@inline
+def weigh(db: Database, cover: Array) -> int:
+    """The support of a cover, which has a position in each of its records."""
+    if not len(db.counts):
+        return len(cover)
+    support = 0
+    for end in cover:
+        support += db.counts[db.records[end]]
+    return support
+
+
+@inline
+def record_stop(db: Database, record: int) -> int:
+    """The end of the positions that a pattern can match in a record, which is not empty."""
+    return SIGNED(db.span_stop[db.offsets[record]] if db.is_anchored else db.offsets[record + 1])
 
 
 @inline

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from cpminer.model.arrays import Array
 from cpminer_native.compiler import entry, inline
 from cpminer_native.sequences.branch import Branch, descend, frame, offer, sort, withdraw
-from cpminer_native.sequences.database import SIGNED, Database, symbol_of
+from cpminer_native.sequences.database import SIGNED, Database, symbol_of, weigh
 from cpminer_native.sequences.projections.interface import Projection, count, expand, has_room, list_cover, project
 from cpminer_native.sequences.propagators.bide import Bide, back_scan, has_rival
 from cpminer_native.sequences.propagators.classes import Classes, count_classes, is_hopeless, meets_ratios
@@ -43,8 +43,9 @@ class Settings(NamedTuple):
     drops_beaten: bool  # rivals are judged after the search, which may leave out what has a longer one
     reads_cover: bool
     offers_joins: bool  # whether the projection tells a new element from a join
-    offers_exactly: bool  # whether a choice's support is the child's, and not just a bound
+    offers_exactly: bool  # whether the choices are all the frequent children, each with its very support
     projects_exactly: bool  # otherwise it ignores windows and events, and each record has to be checked
+    sums_exactly: bool  # whether no predicate will change a node's utility
     node_cost: int  # the work of a node, besides that on its cover
 
 
@@ -58,7 +59,9 @@ class State(NamedTuple):
     embedding: Array
     output: Output
     record_keys: Array
-    run: Any  # registers: least (support), size, area (the floor's), writes (or only counts), solutions, nodes, scanned
+    # Registers: the floor's support, the least records that can have it, its size and its area; writes (or only
+    # counts), solutions, nodes, scanned.
+    run: Any
 
 
 @entry
@@ -125,12 +128,16 @@ def _visit(
     if size + needed > settings.max_size:
         return False
     state.run.nodes += 1
-    support = _propagate_cover(projection, db, settings, state, choice, needed)
-    if support < state.run.least:
+    records = _propagate_cover(projection, db, settings, state, choice, needed)
+    if records < state.run.least:
         return False
-    cover = state.cover[:support]
+    cover = state.cover[:records]
+    support = branch.at.support = weigh(db, cover)
+    if support < state.run.support:
+        return False
     is_solution = needed == 0 and support <= settings.max_support and meets_ratios(state.classes, support)
     is_solution &= size >= state.run.size and size * support >= state.run.area
+    is_solution &= branch.at.utility >= branch.at.min_utility or not settings.sums_exactly
     if bide is not None:
         note_frequent(bide.outgrown, db, pattern)
         # What the back-scan finds is such a rival, so for most patterns one scan answers both questions.
@@ -147,7 +154,7 @@ def _visit(
         is_solution &= verdict == FREE
         if bide is None:  # otherwise the children are needed as rivals
             grows = grows and can_lose_a_record(db, cover, state.run.least)
-    branch.supports[size] = support
+    branch.supports[size] = records
     if grows:
         _branch(projection, db, settings, state, needed)
     if bide is not None:
@@ -161,29 +168,29 @@ def _visit(
 def _propagate_cover(
     projection: Projection, db: Database, settings: Settings, state: State, choice: Any, needed: int
 ) -> int:
-    """The support of the new node, or 0 if its cover rules out every solution from here on."""
-    branch, least = state.branch, state.run.least
+    """The number of the new node's records, or 0 if its cover rules out every solution from here on."""
+    branch, least = state.branch, state.run.support
     if _children_are_known(settings, branch.at.depth - 1):
         return choice.support
-    support = project(projection, db, branch, choice)
+    records = project(projection, db, branch, choice)
     if settings.drops_beaten and has_detour(projection, db, branch, choice):
         return 0
     size, area = branch.at.depth, state.run.area
     needed = max(needed, state.run.size - size)
-    wants_room = needed > 1 or size * support < area
-    if support < least or not (settings.reads_cover or wants_room):
-        return support
+    wants_room = needed > 1 or size * records < area
+    if records < state.run.least or not (settings.reads_cover or wants_room):
+        return records
     list_cover(projection, db, branch, state.cover)
     if not settings.projects_exactly:
-        support = keep_embedded(db, branch.pattern[: branch.at.depth], state.embedding, state.cover[:support])
-    cover = state.cover[:support]
+        records = keep_embedded(db, branch.pattern[: branch.at.depth], state.embedding, state.cover[:records])
+    cover = state.cover[:records]
     if wants_room and not has_room_to_grow(db, cover, size, needed, least, area):
         return 0
     if len(state.classes.counts):
         count_classes(state.classes, db, cover)
-        if is_hopeless(state.classes, support, least):
+        if is_hopeless(state.classes, weigh(db, cover), least):
             return 0
-    return support
+    return records
 
 
 @inline
@@ -214,7 +221,7 @@ def _branch(projection: Projection, db: Database, settings: Settings, state: Sta
 def _is_outdone(bide: Bide, db: Database, settings: Settings, branch: Branch, cover: Array) -> bool:
     """Whether a pattern that passed the first scan still fails to be closed, or maximal."""
     size, choices = branch.at.depth, frame(branch)
-    support = min(len(cover), settings.rival_support)
+    support = min(branch.at.support, settings.rival_support)
     knows_children = settings.offers_exactly and size < settings.max_size
     if knows_children and len(choices) and choices[0].support >= support:
         return True
@@ -239,4 +246,6 @@ def _report(db: Database, state: State) -> None:
             for end in state.cover[: branch.supports[branch.at.depth]]:
                 key += state.record_keys[db.records[end]]
             output.cover_keys[output.fill.rows] = key
-        commit(output, branch.at.depth, branch.supports[branch.at.depth])
+        if len(output.utilities):
+            output.utilities[output.fill.rows] = branch.at.utility
+        commit(output, branch.at.depth, branch.at.support)

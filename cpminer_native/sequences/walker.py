@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cpminer.model.amounts import MOST_UNITS
 from cpminer.model.arrays import Array
 from cpminer.model.block import Tokens
-from cpminer.model.conditions import Freeness, Maximality, SupportAtMost
+from cpminer.model.conditions import Freeness, Maximality, SupportAtMost, bounds_utility
+from cpminer.model.counts import from_the_top
 from cpminer.model.measures import Floor
 from cpminer.model.problem import Problem
 from cpminer_native.compiler import registers
@@ -43,20 +45,23 @@ class Model:
         self.first_choices = np.zeros(db.width, CHOICE)
         self.first_choices["token"] = order = np.argsort(-db.supports, kind="stable")
         self.first_choices["support"] = db.supports[order]
-        records = len(problem.data)
-        reads_cover = problem.counts_classes or problem.keys_covers
-        reads_cover |= any(condition.reads_cover for condition in problem.conditions)
+        data = problem.data
+        # The supports of the 1, 2, 3 and more records with the highest counts.
+        self.heaviest = None if data.counts is None else from_the_top(data.counts, data.counts)[1]
+        reads_cover = problem.counts_classes or problem.keys_covers or data.counts is not None
+        reads_cover |= any(other.reads_cover and not bounds_utility(other) for other in problem.conditions)
         self.settings = search.Settings(
             max_size=problem.max_size,
-            max_support=min([records, *(int(bound.count) for bound in problem.all(SupportAtMost))]),
-            rival_support=int(problem.min_support) if problem.all(Maximality) else records,
-            is_monotone=not problem.embedding.bounds_steps,
+            max_support=min([data.total_count, *(int(bound.count) for bound in problem.all(SupportAtMost))]),
+            rival_support=int(problem.min_support) if problem.all(Maximality) else data.total_count,
+            is_monotone=not (problem.embedding.bounds_steps or problem.sums_utilities),
             drops_beaten=problem.drops_beaten,
             reads_cover=bool(reads_cover or problem.embedding.predicates or not variant.projects_exactly),
             offers_joins=variant.offers_joins,
-            offers_exactly=variant.offers_exactly,
+            offers_exactly=variant.offers_exactly and data.counts is None,
             projects_exactly=variant.projects_exactly,
-            node_cost=32 + records * variant.visits_all_records,
+            sums_exactly=not problem.embedding.predicates,
+            node_cost=32 + len(data) * variant.visits_all_records,
         )
 
 
@@ -70,21 +75,25 @@ class Walker:
         stops = model.previous_stops
         self._bide = None if stops is None else new_bide(db, model.outgrown, stops, max_size)
         self._shortening = new_shortening(db, max_size) if problem.all(Freeness) else None
+        classes = len(problem.data.class_names) if problem.counts_classes else 0
         self.state = search.State(
             new_branch(max_size, len(db.names)),
             new_circuit(problem, db),
             new_classes(problem),
             np.empty(len(problem.data) + 1, INDEX),
             np.empty(max_size, np.int64),
-            new_output(max_size, len(problem.data.class_names) if problem.counts_classes else 0, problem.keys_covers),
+            new_output(max_size, classes, problem.keys_covers, problem.sums_utilities),
             problem.matcher.record_keys if problem.keys_covers else np.zeros(0, np.uint64),
-            registers(least=0, size=0, area=0, writes=0, solutions=0, nodes=0, scanned=0),
+            registers(support=0, least=0, size=0, area=0, writes=0, solutions=0, nodes=0, scanned=0),
         )
 
     def set_floor(self, floor: Floor) -> None:
         """Prune what falls short of a floor, from the next node on."""
-        run, wanted = self.state.run, self.state.classes.floor
-        run.least, run.size, run.area = max(self.model.problem.min_support, floor.support), floor.size, floor.area
+        model, run, wanted = self.model, self.state.run, self.state.classes.floor
+        run.support, run.size, run.area = max(model.problem.min_support, floor.support), floor.size, floor.area
+        run.least = run.support if model.heaviest is None else model.heaviest.searchsorted(run.support) + 1
+        demands = (model.problem.min_utility, model.problem.sums_utilities * floor.utility or None, -2 * MOST_UNITS)
+        self.state.branch.at.min_utility = max(demand for demand in demands if demand is not None)
         wanted.label, wanted.positives, wanted.negatives = floor.label, floor.positives, floor.negatives
 
     def advance(self, budget: int) -> bool:

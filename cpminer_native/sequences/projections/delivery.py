@@ -73,11 +73,16 @@ def _has_room(delivery: Delivery, db: Database) -> bool:
 
 @with_room.register(Delivery)
 def _with_room(delivery: Delivery, db: Database) -> Delivery:
-    if _has_room(delivery, db):
-        return delivery
-    ends, used = np.empty(2 * len(delivery.ends), _END), delivery.trail.values[TOP]
-    ends[:used] = delivery.ends[:used]
-    return delivery._replace(ends=ends)
+    return delivery._replace(ends=with_room_for(delivery.ends, delivery.trail.values[TOP], len(delivery.reached)))
+
+
+def with_room_for(stack: Array, used: int, more: int) -> Array:
+    """The stack, or a longer one that starts alike if so many more entries would not fit."""
+    if used + more <= len(stack):
+        return stack
+    longer = np.empty(2 * (used + more), stack.dtype)
+    longer[:used] = stack[:used]
+    return longer
 
 
 @view
@@ -164,21 +169,33 @@ def _count(delivery: Delivery, db: Database, branch: Branch, least: int) -> None
             offer(branch, token, delivery.tallies[token].support)
 
 
-@expand.register(Delivery)
-def _deliver(delivery: Delivery, db: Database, branch: Branch) -> None:
-    """A counting sort of `reached` by token. What belongs to no choice is written at the top, and lost."""
-    top = delivery.trail.values[TOP]
-    for choice in frame(branch):
-        tally = delivery.tallies[choice.token]
+@inline
+def allot(choices: Array, tallies: Array, top: int) -> int:
+    """Give each choice room for its ends from `top` on, and return the new top."""
+    for choice in choices:
+        tally = tallies[choice.token]
         choice.start = tally.cursor = top
         choice.stop = top = top + tally.ends
+    return top
+
+
+@inline
+def next_place(tally: Any, top: int) -> np.uint64:
+    """Where a token's next end goes. What belongs to no choice is written at the top, and lost."""
+    is_chosen = tally.cursor != 0  # the first symbol's own ends lie at 0
+    place = tally.cursor if is_chosen else top
+    tally.cursor += is_chosen
+    return np.uint64(place)
+
+
+@expand.register(Delivery)
+def _deliver(delivery: Delivery, db: Database, branch: Branch) -> None:
+    """A counting sort of `reached` by token."""
+    top = allot(frame(branch), delivery.tallies, delivery.trail.values[TOP])
     assign(delivery.trail, TOP, top)
     for entry in delivery.reached[: delivery.fill.reached]:
-        tally = delivery.tallies[entry.token]
-        is_chosen = tally.cursor != 0  # the first symbol's own ends lie at 0
-        end = delivery.ends[np.uint64(tally.cursor if is_chosen else top)]
+        end = delivery.ends[next_place(delivery.tallies[entry.token], top)]
         end.position, end.deadline = entry.position, entry.deadline
-        tally.cursor += is_chosen
 
 
 @list_cover.register(Delivery)

@@ -19,7 +19,7 @@ import numpy as np
 
 from cpminer.model.arrays import Array
 from cpminer_native.compiler import inline, kernel, registers, view
-from cpminer_native.sequences.database import INDEX, SIGNED, Database
+from cpminer_native.sequences.database import INDEX, SIGNED, Database, count_of, weigh
 from cpminer_native.sequences.propagators.elements import (
     element_start,
     event_start,
@@ -38,9 +38,9 @@ _TALLY = np.dtype((np.record, [("last_round", np.int64), ("rounds", np.int64)]))
 
 
 class Bide(NamedTuple):
-    """A round is one record, or one stretch. A slot is live while some symbol has missed few enough rounds.
+    """A round is one record, or one stretch, and weighs as much as that record's count.
 
-    The slots of a long pattern are taken a batch at a time.
+    A slot is live while some symbol has missed few enough. The slots of a long pattern are taken a batch at a time.
     """
 
     outgrown: Outgrown
@@ -50,7 +50,7 @@ class Bide(NamedTuple):
     stops: Array  # [element]: the end of what may precede the latest match of it and those after it
     tallies: Array  # [slot in the batch, symbol]
     best: Array  # [slot in the batch]: the most rounds that any symbol has
-    scan: Any  # registers: elements, this_round, first_round, first_slot, first_live, last_live, least_best, work
+    scan: Any  # registers: see `new_bide`
 
 
 def new_bide(db: Database, outgrown: Outgrown, previous_stop: Array, max_size: int) -> Bide:
@@ -58,7 +58,7 @@ def new_bide(db: Database, outgrown: Outgrown, previous_stop: Array, max_size: i
     elements, starts, stops = np.zeros((3, max_size + 1), np.int64)
     batch = 2 * min(max_size + 1, _MOST_TALLIES // (2 * db.width) + 1)
     scan = registers(
-        elements=0, this_round=0, first_round=0, first_slot=0, first_live=0, last_live=0, least_best=0, work=0
+        elements=0, this_round=0, first_round=0, weight=0, first_slot=0, first_live=0, last_live=0, least_best=0, work=0
     )
     tallies = np.zeros((batch, db.width), _TALLY)
     return Bide(outgrown, previous_stop, elements, starts, stops, tallies, np.zeros(batch, np.int64), scan)
@@ -101,9 +101,9 @@ def _find_periods(bide: Bide, db: Database, pattern: Array, start: int, stop: in
 
 
 @inline
-def _tally(tally: Any, this_round: int, first_round: int) -> int:
+def _tally(tally: Any, this_round: int, first_round: int, weight: int) -> int:
     """Count a symbol once in a round. A count from before `first_round` is stale, so none needs clearing."""
-    rounds = tally.rounds * (tally.last_round >= first_round) + (tally.last_round != this_round)
+    rounds = tally.rounds * (tally.last_round >= first_round) + (tally.last_round != this_round) * weight
     tally.rounds, tally.last_round = rounds, this_round
     return rounds
 
@@ -116,7 +116,7 @@ def _tally_joins(tallies: Array, scan: Any, db: Database, element: Array, start:
         if matches_at(db, element, match):
             for symbol in db.symbols[event_start(db, match) : db.event_stop[match]]:
                 if not has_symbol(db, element, symbol):
-                    best = max(best, _tally(tallies[symbol], scan.this_round, scan.first_round))
+                    best = max(best, _tally(tallies[symbol], scan.this_round, scan.first_round, scan.weight))
     return best
 
 
@@ -124,7 +124,7 @@ def _tally_joins(tallies: Array, scan: Any, db: Database, element: Array, start:
 def _tally_periods(bide: Bide, db: Database, pattern: Array) -> None:
     """Count the symbols in the period of each live slot."""
     scan = bide.scan
-    this_round, first_round = scan.this_round, scan.first_round
+    this_round, first_round, weight = scan.this_round, scan.first_round, scan.weight
     for slot in range(scan.first_live, scan.last_live + 1, 1 if db.has_events else 2):
         row, index = slot - scan.first_slot, slot >> 1
         tallies, best = bide.tallies[row], bide.best[row]
@@ -136,16 +136,16 @@ def _tally_periods(bide: Bide, db: Database, pattern: Array) -> None:
             best = max(best, _tally_joins(tallies, scan, db, element, bide.starts[index], bide.stops[index + 1]))
         else:
             for position in range(bide.starts[index], bide.stops[index]):
-                best = max(best, _tally(tallies[db.symbols[INDEX(position)]], this_round, first_round))
+                best = max(best, _tally(tallies[db.symbols[INDEX(position)]], this_round, first_round, weight))
         bide.best[row] = best
 
 
 @inline
-def _end_round(bide: Bide, db: Database, misses: int) -> int:
+def _end_round(bide: Bide, db: Database) -> int:
     """Rule out the slots whose symbols have all missed too many rounds, and return the best count of the others."""
     scan, best = bide.scan, -1
     scan.this_round += 1
-    scan.least_best = scan.this_round - scan.first_round - misses
+    scan.least_best += scan.weight
     for slot in range(scan.first_live, scan.last_live + 1, 1 if db.has_events else 2):
         if bide.best[slot - scan.first_slot] >= scan.least_best:
             scan.first_live, scan.last_live = slot if best < 0 else scan.first_live, slot
@@ -154,12 +154,13 @@ def _end_round(bide: Bide, db: Database, misses: int) -> int:
 
 
 @inline
-def _batch_has_rival(bide: Bide, db: Database, pattern: Array, cover: Array, misses: int, is_back_scan: bool) -> bool:
+def _batch_has_rival(bide: Bide, db: Database, pattern: Array, cover: Array, enough: int, is_back_scan: bool) -> bool:
     """Play the rounds until no slot is live, or one symbol has enough of them."""
     first = _element(bide, pattern, SIGNED(0))
     by_stretch = is_back_scan and db.has_span
     for end in cover:
         start, stop = SIGNED(db.offsets[db.records[end]]), SIGNED(db.offsets[db.records[end] + 1])
+        bide.scan.weight = count_of(db, db.records[end])
         while start < stop:
             deadline = SIGNED(db.span_stop[start])
             following = SIGNED(db.event_stop[start]) if db.has_span else stop
@@ -167,30 +168,30 @@ def _batch_has_rival(bide: Bide, db: Database, pattern: Array, cover: Array, mis
             is_wanted = not by_stretch or first_match(db, first, start, following) < following
             if is_wanted and _find_periods(bide, db, pattern, start, deadline, is_back_scan):
                 _tally_periods(bide, db, pattern)
-                if by_stretch and _end_round(bide, db, misses) < 0:
+                if by_stretch and _end_round(bide, db) < 0:
                     return False
             start = following
         if not by_stretch:
-            best = _end_round(bide, db, misses)
-            if best < 0 or best >= len(cover) - misses:
+            best = _end_round(bide, db)
+            if best < 0 or best >= enough:
                 return best >= 0
     return True
 
 
 @kernel
 def _some_slot_has_rival(
-    bide: Bide, db: Database, pattern: Array, cover: Array, slots: int, misses: int, is_back_scan: bool
+    bide: Bide, db: Database, pattern: Array, cover: Array, slots: int, enough: int, is_back_scan: bool
 ) -> bool:
-    """Whether one of the first slots has a symbol in its period in all rounds but `misses`."""
-    scan = bide.scan
+    """Whether one of the first slots has a symbol in its period in records of enough support."""
+    scan, misses = bide.scan, weigh(db, cover) - enough
     for first_slot in range(0, slots, len(bide.best)):
         scan.first_slot = scan.first_live = first_slot
         scan.last_live = min(first_slot + len(bide.best), slots) - 1
         scan.this_round = scan.first_round = scan.this_round + 1
-        scan.least_best = 0
+        scan.least_best = -misses
         for row in range(scan.last_live + 1 - first_slot):
             bide.best[row] = 0
-        if _batch_has_rival(bide, db, pattern, cover, misses, is_back_scan):
+        if _batch_has_rival(bide, db, pattern, cover, enough, is_back_scan):
             return True
     return False
 
@@ -200,7 +201,7 @@ def has_rival(bide: Bide, db: Database, pattern: Array, cover: Array, support: i
     """Whether a pattern with one more symbol has this support. With `end_slots` 1 it may be a new last element."""
     _cut_into_elements(bide, db, pattern)
     slots = 2 * bide.scan.elements + end_slots
-    return _some_slot_has_rival(bide, db, pattern, cover, slots, len(cover) - support, _FULL_SCAN)
+    return _some_slot_has_rival(bide, db, pattern, cover, slots, support, _FULL_SCAN)
 
 
 @inline
@@ -224,4 +225,4 @@ def back_scan(bide: Bide, db: Database, pattern: Array, cover: Array) -> bool:
     if db.has_events and _skips_implied_item(db, pattern, cover):
         return True
     _cut_into_elements(bide, db, pattern)
-    return _some_slot_has_rival(bide, db, pattern, cover, 2 * bide.scan.elements - 1, SIGNED(0), _BACK_SCAN)
+    return _some_slot_has_rival(bide, db, pattern, cover, 2 * bide.scan.elements - 1, weigh(db, cover), _BACK_SCAN)

@@ -8,7 +8,7 @@ from cpminer.model.arrays import Array
 from cpminer.model.conditions import ClassRatio
 from cpminer.model.problem import Problem
 from cpminer_native.compiler import inline, registers
-from cpminer_native.sequences.database import Database
+from cpminer_native.sequences.database import Database, count_of
 
 _RATIO = np.dtype((np.record, [("label", np.int64), ("numerator", np.int64), ("denominator", np.int64)]))
 
@@ -40,7 +40,7 @@ def count_classes(classes: Classes, db: Database, cover: Array) -> None:
     for label in range(len(classes.counts)):
         classes.counts[label] = 0
     for end in cover:
-        classes.counts[classes.of_record[db.records[end]]] += 1
+        classes.counts[classes.of_record[db.records[end]]] += count_of(db, db.records[end])
 
 
 @inline

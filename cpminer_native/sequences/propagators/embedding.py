@@ -2,7 +2,7 @@
 
 from cpminer.model.arrays import Array
 from cpminer_native.compiler import entry, inline, kernel
-from cpminer_native.sequences.database import SIGNED, Database, find, symbol_of
+from cpminer_native.sequences.database import SIGNED, Database, find, record_stop, symbol_of
 
 
 @kernel
@@ -61,7 +61,7 @@ def list_embeddings(db: Database, pattern: Array, embedding: Array, record: int,
         trial = found[filled]
         for other in range(len(pattern)):
             trial[other] = embedding[min(other, slot)] + (other >= slot)
-        is_next = sub_search(db, pattern, trial, db.offsets[record + 1])
+        is_next = sub_search(db, pattern, trial, record_stop(db, record)) and trial[0] < db.offsets[record + 1]
         for other in range(slot):
             is_next &= trial[other] == embedding[other]
         if not is_next:

@@ -2,7 +2,7 @@
 
 from cpminer.model.arrays import Array
 from cpminer_native.compiler import kernel
-from cpminer_native.sequences.database import Database
+from cpminer_native.sequences.database import Database, count_of, record_stop, weigh
 
 
 @kernel
@@ -11,12 +11,12 @@ def has_room_to_grow(db: Database, cover: Array, size: int, needed: int, least: 
 
     Fewer records need more tokens to make up the area, which leaves fewer records again.
     """
-    support = len(cover)
+    support = weigh(db, cover)
     while support >= least:
-        needed, records = max(needed, (area + support - 1) // support - size), 0
+        needed, left = max(needed, (area + support - 1) // support - size), 0
         for end in cover:
-            records += end + needed < db.offsets[db.records[end] + 1]
-        if records == support or (records >= least and (size + needed) * records >= area):
+            left += (end + needed < record_stop(db, db.records[end])) * count_of(db, db.records[end])
+        if left == support or (left >= least and (size + needed) * left >= area):
             return True
-        support = records
+        support = left
     return False
