@@ -10,8 +10,8 @@ and their sum is the prefix extension utility, PEU. For the prefix `a` of the re
     ends of a b          3      12
                         15      12
 
-One pass gives the PEU of every child, which is never above the paper's TRSU. Before it, the symbols that only occur in
-records too poor to reach the minimum are found irrelevant, and no longer count as remaining: the paper's IIP.
+One pass gives the very PEU of every child, where the paper estimates it by TRSU. Before that pass, the symbols that
+occur only in records too poor to reach the minimum are found irrelevant, and no longer count as remaining (IIP).
 
 The best embedding under one deadline says nothing about another. So ends come in tracks, one for each record and
 deadline, and a position can be an end in several.
@@ -141,10 +141,7 @@ def follow(utility: Utility, db: Database, branch: Branch, choice: Any) -> None:
         level.top = level.stop
     else:
         if held.debtor == size - 1:  # only now is there room, and it is known that a child is wanted
-            parent.top = allot(siblings(branch), utility.tallies, parent.top)
-            _reach_all(utility, db, ends_at(utility, size - 1), _DELIVERING)
-            for sibling in siblings(branch):
-                utility.tallies[sibling.token].cursor = 0
+            _deliver(utility, db, size - 1, siblings(branch))
         level.first, level.stop, level.top = choice.start, choice.stop, parent.top
     held.debtor = held.owes = 0
     if not utility.prices.keeps_all:
@@ -158,6 +155,16 @@ def follow(utility: Utility, db: Database, branch: Branch, choice: Any) -> None:
         branch.at.utility += best * count
         level.bound += _best_bound(ends[first:stop]) * count
         first = stop
+
+
+@inline
+def _deliver(utility: Utility, db: Database, size: int, choices: Array) -> None:
+    """Go over the windows of the prefix of this size again, and write the ends of its open choices."""
+    level = utility.levels[size]
+    level.top = allot(choices, utility.tallies, level.top)
+    for choice in choices:
+        utility.tallies[choice.token].cursor *= choice.support > 0
+    _reach_all(utility, db, ends_at(utility, size), _DELIVERING)
 
 
 @inline
@@ -188,7 +195,7 @@ def bound_children(utility: Utility, db: Database, branch: Branch, least: int) -
     size, held = branch.at.depth, utility.held
     for token in utility.tallied[: held.tallied]:
         tally = utility.tallies[token]
-        tally.stamp = tally.support = tally.ends = tally.bound = 0
+        tally.stamp = tally.support = tally.ends = tally.cursor = tally.bound = 0
     held.tallied, held.least, held.minimum = 0, least, branch.at.min_utility
     if utility.levels[size].bound >= held.minimum:
         if utility.prices.narrows:

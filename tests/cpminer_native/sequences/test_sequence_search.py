@@ -1,6 +1,7 @@
 """Inputs too large for brute force: wide alphabets, long records, and searches that end only if they prune."""
 
 import random
+from dataclasses import replace
 from itertools import pairwise
 
 import pytest
@@ -169,3 +170,36 @@ def test_a_predicate_sees_every_embedding():
     assert plan_of(task, "native").variant == "decomposed"
     assert len(cm.mine(task, "native", jobs=1)) == 0
     assert len(seen) == len(set(seen)) == 2**6 - 1
+
+
+WINDOWS = [(), (cm.MaxGap(2),), (cm.MaxSpan(7),), (cm.MinGap(1), cm.MaxGap(4), cm.MaxSpan(9))]
+
+
+@pytest.mark.parametrize("windows", WINDOWS, ids=repr)
+def test_occurrences_in_a_long_log_are_those_that_the_matcher_finds(windows):
+    log = cm.Sequences([random.Random(seed).choices("abcz", [9, 6, 4, 1], k=150) for seed in range(2)]).occurrences()
+    every = cm.mine(cm.Task(cm.Sequences(["abcz" * 4]), cm.MaxSize(4)))
+    matcher = cm.Task(log, *windows)._statement.problem.matcher
+    supports = {pattern.symbols: len(matcher.cover(pattern._tokens)) for pattern in every}
+    expected = {symbols: support for symbols, support in supports.items() if support >= 12}
+    assert max(map(len, expected)) > 2
+    assert mined(log, cm.MinSupport(12), cm.MaxSize(4), *windows) == expected
+
+
+@pytest.mark.parametrize("is_anchored", [False, True])
+@pytest.mark.parametrize("windows", WINDOWS, ids=repr)
+def test_utility_bounds_lose_nothing_in_longer_records(windows, is_anchored):
+    rng = random.Random(3)
+    records = [rng.choices("abcdef", [9, 6, 4, 2, 1, 1], k=rng.choice([3, 12, 40])) for _ in range(12)]
+    data = cm.Sequences(records, utilities=[[rng.randint(-4, 9) for _ in record] for record in records])
+    data = data.occurrences() if is_anchored else data
+    every = cm.mine(cm.Task(data, cm.MaxSize(4), *windows))
+    utilities = every._matcher.utilities(replace(every._block, utilities=None))
+    assert every.measure("utility").tolist() == utilities.tolist()
+    least = sorted(utilities.tolist())[-20]
+    assert mined(data, cm.MaxSize(4), cm.MinUtility(least), *windows) == as_dict(every[utilities >= least])
+
+
+def test_a_minimum_utility_prunes_without_a_minimum_support():
+    data = cm.Sequences([range(60), range(1)], utilities=[[1] * 60, [100]])
+    assert mined(data, cm.MinUtility(60)) == {(0,): 2, tuple(range(60)): 1}

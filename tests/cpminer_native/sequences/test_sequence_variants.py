@@ -7,7 +7,7 @@ import pytest
 import cpminer as cm
 from cpminer_native.backend import NativeBackend
 from tests.support.brute import brute_force
-from tests.support.cases import Case, random_case, random_data
+from tests.support.cases import Case, random_case, random_data, rich_case
 from tests.support.contract import check_cells, check_search, check_solutions
 
 VARIANTS = [name for name, line in NativeBackend.variants.items() if line.startswith("sequences")]
@@ -51,3 +51,18 @@ def test_condensed_patterns_under_a_maximum_step(kind):
 def test_cells(kind):
     for seed in range(15):
         check_cells(random_case(kind, seed), "native")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_counts_utilities_and_occurrences_keep_the_contract(kind):
+    for seed in range(40):
+        check_search(rich_case(kind, seed), "native")
+    for seed in range(8):
+        check_cells(rich_case(kind, seed), "native")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("features", [("counts",), ("utilities",), ("occurrences",)], ids="".join)
+def test_a_papers_projection_takes_them_too(features, kind):
+    for seed in range(30):
+        check_solutions(rich_case(kind, seed, features, ("pattern", "cover", "embedding", "selection")), "native:ppdc")
