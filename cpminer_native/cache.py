@@ -38,11 +38,16 @@ class NotCached(Exception):
 @contextmanager
 def without_compiling() -> Iterator[None]:
     """Let this thread run only the kernels that are compiled already."""
-    _this_thread.refuses = True
+    before, _this_thread.refuses = refuses_to_compile(), True
     try:
         yield
     finally:
-        _this_thread.refuses = False
+        _this_thread.refuses = before
+
+
+def refuses_to_compile() -> bool:
+    """Whether this thread is within `without_compiling`."""
+    return getattr(_this_thread, "refuses", False)
 
 
 class KernelCache:
@@ -68,9 +73,9 @@ class KernelCache:
                 checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
                 if checksum == _checksum(name, payload):
                     return CompileResult._rebuild(context, *pickle.loads(payload))  # type: ignore[attr-defined]
-        if getattr(_this_thread, "refuses", False):
+        if refuses_to_compile():
             raise NotCached
-        if _writable_folder():
+        if writable_folder():
             announce("compiling the native engine; later runs load it from a cache")
         else:
             announce("compiling the native engine, as every run will until NUMBA_CACHE_DIR names a writable folder")
@@ -80,7 +85,7 @@ class KernelCache:
         """Keep what Numba has compiled, if that can be done."""
         from numba.core.serialize import dumps
 
-        if (folder := _writable_folder()) is None or compiled.library.has_dynamic_globals:
+        if (folder := writable_folder()) is None or compiled.library.has_dynamic_globals:
             return
         try:
             name, payload = self._file_name(signature, compiled.codegen), dumps(compiled._reduce())
@@ -156,7 +161,8 @@ def _folders() -> Iterator[Path]:
             return
 
 
-def _writable_folder() -> Path | None:
+def writable_folder() -> Path | None:
+    """Where new entries go."""
     return next(filter(_is_writable, _folders()), None)
 
 

@@ -4,19 +4,21 @@ Compiled code never allocates: Python owns every array, so there are no referenc
 search can pause by returning. Array expressions and copying slice assignments do allocate; write loops.
 
 Numba's private hooks buy speed and the cache, and no answer depends on them: each is used only where it exists.
-Without Numba the kernels run as the plain Python that they are.
+Without Numba, and at first without a cache (see `tiers.py`), the kernels run as the plain Python that they are.
 """
 
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from functools import singledispatch, wraps
+from functools import partial, singledispatch
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from cpminer.errors import MiningWarning
 from cpminer_native.cache import KernelCache, announce
+from cpminer_native.interpreter import interpret
+from cpminer_native.tiers import Tiered
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -36,25 +38,15 @@ else:
 def entry(function: F) -> F:
     """A kernel that Python calls. It is cached on disk together with all that it calls."""
     if _IS_INTERPRETED:
-        return cast(F, _wrapping_around(function))
+        return cast(F, partial(interpret, function))
     compiled = numba.njit(nogil=True, **lowering.ENTRY_OPTIONS)(function)
     if lowering.can_cache(compiled):
         with suppress(OSError):  # without its source files, as in a zip archive, there is no key for an entry
             compiled._cache = KernelCache(function, needs_runtime="_nrt" not in lowering.ENTRY_OPTIONS)
+            return cast(F, Tiered(function, compiled))
     else:
         announce(f"every run compiles the native engine, since it cannot be cached with Numba {numba.__version__}")
     return cast(F, compiled)
-
-
-def _wrapping_around(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Words overflow on purpose, which NumPy would warn of."""
-
-    @wraps(function)
-    def quietly(*arguments: Any) -> Any:
-        with np.errstate(all="ignore"):
-            return function(*arguments)
-
-    return quietly
 
 
 def _inner(function: F, **options: Any) -> F:
@@ -87,7 +79,15 @@ def generic(default: Callable[..., Any]) -> Any:
 
 def instruction(meaning: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]:
     """Decorates the definition of an intrinsic of Numba's. `meaning` does the same in Python."""
-    return lambda definition: meaning if _IS_INTERPRETED else intrinsic(definition)
+
+    def define(definition: Callable[..., Any]) -> Any:
+        if _IS_INTERPRETED:
+            return meaning
+        compiled: Any = intrinsic(definition)
+        compiled.py_func = meaning  # where the interpreter looks, as on a kernel
+        return compiled
+
+    return define
 
 
 def registers(**values: int) -> Any:
