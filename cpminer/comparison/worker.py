@@ -11,7 +11,7 @@ from cpminer.comparison.memory import forget_high_water, high_water
 from cpminer.comparison.messages import Order, Outcome, Signal
 from cpminer.comparison.settings import Settings
 from cpminer.comparison.stopwatch import Stopwatch
-from cpminer.comparison.warming import FirstStep, report_compiling, reporting_imports
+from cpminer.comparison.warming import FirstStep, never_interpret, report_compiling, reporting_imports
 from cpminer.errors import MiningError
 from cpminer.model.task import Task
 from cpminer.solving.processes import Parent
@@ -98,6 +98,7 @@ class _Worker:
 
 def main() -> None:
     """Carry out one order."""
+    never_interpret()
     parent = Parent()
     outcome = _Worker(parent).outcome(parent.receive())
     sys.stdout.flush()
