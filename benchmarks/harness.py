@@ -15,6 +15,8 @@ from typing import NamedTuple
 
 import cpminer as cm
 
+os.environ["CPMINER_ALWAYS_COMPILE"] = "1"  # or a short warm-up would be interpreted, and the timed run would compile
+
 REPEATS = 3
 LONG_RUN = 8.0  # seconds; a run that takes longer is not repeated
 READERS = {"itemsets": cm.read_transactions, "sequences": cm.read_sequences}

@@ -21,6 +21,8 @@ from typing import Any
 import numpy as np
 import platformdirs
 
+from cpminer.errors import BackendError
+
 _PACKAGE = Path(__file__).parent
 _IN_PACKAGE = _PACKAGE / "__pycache__"
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
@@ -29,6 +31,7 @@ _IMPORT_OF_A_CONSTANT = re.compile(rb"^from (cpminer\.[\w.]+) import .*\b[A-Z_]{
 _SETTINGS = ("BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT")  # Numba's, that alter code
 
 _this_thread = threading.local()
+has_lost_code = threading.Event()
 
 
 class NotCached(Exception):
@@ -75,7 +78,7 @@ class KernelCache:
                     return CompileResult._rebuild(context, *pickle.loads(payload))  # type: ignore[attr-defined]
         if refuses_to_compile():
             raise NotCached
-        if writable_folder():
+        if _writable_folder():
             announce("compiling the native engine; later runs load it from a cache")
         else:
             announce("compiling the native engine, as every run will until NUMBA_CACHE_DIR names a writable folder")
@@ -85,14 +88,14 @@ class KernelCache:
         """Keep what Numba has compiled, if that can be done."""
         from numba.core.serialize import dumps
 
-        if (folder := writable_folder()) is None or compiled.library.has_dynamic_globals:
+        if (folder := _writable_folder()) is None or compiled.library.has_dynamic_globals:
             return
         try:
             name, payload = self._file_name(signature, compiled.codegen), dumps(compiled._reduce())
             _write_whole(folder / name, _checksum(name, payload) + payload)
         except Exception as error:
             cause = getattr(error, "strerror", None) or repr(error)
-            announce(f"the next run compiles again, since the cache in {folder} cannot be written: {cause}")
+            report_loss(f"the next run compiles again, since the cache in {folder} cannot be written: {cause}")
         else:
             self._prune(folder)
 
@@ -120,7 +123,14 @@ class KernelCache:
 def announce(message: str) -> None:
     """Explain a wait, once."""
     with suppress(OSError):
-        print(f"cpminer: {message}", file=sys.stderr)
+        over_progress_line = "\r\x1b[K" if sys.stderr and sys.stderr.isatty() else ""
+        print(f"{over_progress_line}cpminer: {message}", file=sys.stderr)
+
+
+def report_loss(message: str) -> None:
+    """Say that compiled code is not kept."""
+    has_lost_code.set()
+    announce(message)
 
 
 def _spelled(kind: Any) -> object:
@@ -161,9 +171,16 @@ def _folders() -> Iterator[Path]:
             return
 
 
-def writable_folder() -> Path | None:
-    """Where new entries go."""
+def _writable_folder() -> Path | None:
     return next(filter(_is_writable, _folders()), None)
+
+
+def required_folder() -> Path:
+    """Where new entries go, for those who compile only for the sake of later runs."""
+    if folder := _writable_folder():
+        return folder
+    tried = ", ".join(map(str, _folders()))
+    raise BackendError(f"no cache folder can be written ({tried}); set NUMBA_CACHE_DIR to one that can")
 
 
 def _is_writable(folder: Path) -> bool:

@@ -8,17 +8,18 @@ Without Numba, and at first without a cache (see `tiers.py`), the kernels run as
 """
 
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial, singledispatch
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from cpminer.errors import MiningWarning
-from cpminer_native.cache import KernelCache, announce
+from cpminer.errors import BackendError, MiningWarning
+from cpminer_native.cache import KernelCache, has_lost_code, report_loss, required_folder
 from cpminer_native.interpreter import interpret
-from cpminer_native.tiers import Tiered
+from cpminer_native.tiers import Tiered, allowance
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -44,9 +45,23 @@ def entry(function: F) -> F:
         with suppress(OSError):  # without its source files, as in a zip archive, there is no key for an entry
             compiled._cache = KernelCache(function, needs_runtime="_nrt" not in lowering.ENTRY_OPTIONS)
             return cast(F, Tiered(function, compiled))
+        has_lost_code.set()
     else:
-        announce(f"every run compiles the native engine, since it cannot be cached with Numba {numba.__version__}")
+        report_loss(f"every run compiles the native engine, since it cannot be cached with Numba {numba.__version__}")
     return cast(F, compiled)
+
+
+@contextmanager
+def filling_cache() -> Iterator[Path]:
+    """Compile every kernel that is called, into the folder that this gives; it is an error if one is not kept."""
+    if _IS_INTERPRETED:
+        raise BackendError("nothing can be compiled without Numba; install it, and leave NUMBA_DISABLE_JIT unset")
+    folder = required_folder()
+    allowance.reads = 0
+    has_lost_code.clear()
+    yield folder
+    if has_lost_code.is_set():
+        raise BackendError(f"not all of the compiled code could be kept in {folder}")
 
 
 def _inner(function: F, **options: Any) -> F:

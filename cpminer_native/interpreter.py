@@ -12,6 +12,8 @@ import numpy as np
 
 from cpminer_native.operands import Allowance, Log, operand, undo
 
+_READS_PER_CALL = 10  # in the time that it takes to begin one
+
 
 def interpret(kernel: Callable[..., Any], *arguments: Any) -> Any:
     """Call it, however long that takes."""
@@ -21,6 +23,7 @@ def interpret(kernel: Callable[..., Any], *arguments: Any) -> Any:
 def attempt(kernel: Callable[..., Any], arguments: tuple[Any, ...], allowance: Allowance) -> Any:
     """Call it within an allowance. If this raises, the arguments are as they were."""
     log: Log = []
+    allowance.reads -= _READS_PER_CALL
     try:
         return _call(kernel, arguments, allowance, log)
     except Exception:
@@ -37,7 +40,7 @@ def _call(kernel: Callable[..., Any], arguments: tuple[Any, ...], allowance: All
 def _plain_function(function: Any) -> Callable[..., Any]:
     """A copy of a function, in which the names of kernels stand for such copies."""
     if hasattr(function, "dispatch"):  # a `generic`
-        version = cache(lambda kind: _plain(function.dispatch(kind)))
+        version: Any = cache(lambda kind: _plain(function.dispatch(kind)))
         return lambda *arguments: version(type(arguments[0]))(*arguments)
     cells = tuple(CellType(_plain(cell.cell_contents)) for cell in function.__closure__ or ())
     return FunctionType(function.__code__, _Scope(function.__globals__), None, function.__defaults__, cells)
@@ -70,14 +73,14 @@ def _plain(value: Any) -> Any:
     if isinstance(function := getattr(value, "py_func", value), FunctionType):
         return _plain_function(function)
     if isinstance(value, type) and issubclass(value, np.integer):
-        return _cast(value)
+        return _cast(np.dtype(value))
     return operand(value, Allowance(math.inf), [])
 
 
 @cache
-def _cast(kind: Any) -> Callable[[Any], Any]:
+def _cast(dtype: np.dtype[Any]) -> Callable[[Any], Any]:
     """As in C, it wraps around."""
-    least, mask = np.iinfo(kind).min, (1 << np.iinfo(kind).bits) - 1
-    if np.dtype(kind) == np.uint64:
-        return lambda number: kind(int(number) & mask)
+    least, mask = np.iinfo(dtype).min, (1 << np.iinfo(dtype).bits) - 1
+    if dtype == np.uint64:
+        return lambda number: np.uint64(int(number) & mask)
     return lambda number: ((int(number) - least) & mask) + least

@@ -10,6 +10,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("tests.support")
+os.environ.setdefault("CPMINER_ALWAYS_COMPILE", "1")  # or small tasks, also in child processes, would be interpreted
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -86,6 +86,6 @@ class Group(Command, click.Group):
         super().format_options(ctx, formatter)
 
 
-def command(*examples: str) -> Callable[[Callable[..., None]], Command]:
+def command(*examples: str, name: str | None = None) -> Callable[[Callable[..., None]], Command]:
     """`click.command`, with examples."""
-    return click.command(cls=Command, examples=examples)
+    return click.command(name, cls=Command, examples=examples)

@@ -16,6 +16,7 @@ import cpminer as cm
 from cpminer.cli import commands
 from cpminer.cli.apply import apply
 from cpminer.cli.compare import compare
+from cpminer.cli.compile import compile_kernels
 from cpminer.cli.completion import LINE_VARIABLE, answer, completion
 from cpminer.cli.console import escape_what_cannot_be_encoded, is_closed_pipe, tell
 from cpminer.cli.help import Group
@@ -32,7 +33,7 @@ _TRACEBACK_VARIABLE = "CPMINER_TRACEBACK"
     topics={
         "Finding patterns": [commands.mine, commands.count, commands.sample, rules, apply],
         "Working with solvers": [compare, commands.export, commands.backends],
-        "Getting started": [info, completion],
+        "Getting started": [info, compile_kernels, completion],
     },
     examples=["cpminer mine sequences clicks.txt --min-support 5% --max-gap 2 --closed", "cpminer mine --help"],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},

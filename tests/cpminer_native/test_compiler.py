@@ -43,8 +43,9 @@ class Project:
         (self.folder / "kernels.py").write_text(KERNELS.format(name=name))
         (self.folder / "callee.py").write_text(CALLEE.format(factor=factor))
 
-    def run(self, before="", script="import kernels; print(kernels.answer())", **options):
+    def run(self, before="", script="import kernels; print(kernels.answer())", always="1", **options):
         environment = os.environ | {"NUMBA_CACHE_DIR": str(self.cache), "PYTHONDONTWRITEBYTECODE": "1"}
+        environment["CPMINER_ALWAYS_COMPILE"] = always
         command = [sys.executable, "-c", f"{before}\n{script}"]
         done = subprocess.run(command, cwd=self.folder, env=environment, capture_output=True, text=True, **options)
         assert done.returncode == 0, done.stderr
@@ -69,6 +70,20 @@ def test_a_damaged_entry_is_a_miss_and_is_replaced(project):
         entry.write_bytes(damaged)
         assert project.run() == ("42", f"cpminer: {COMPILING}\n")
     assert project.run() == ("42", "")
+
+
+def test_only_many_small_calls_are_worth_compiling(project):
+    assert project.run(always="0") == ("42", "")
+    assert project.entries == []
+    script = """
+import kernels
+from cpminer_native import tiers
+
+tiers.allowance.reads = 50
+print({kernels.answer() for _ in range(100)})
+"""
+    assert project.run(script=script, always="0") == ("{42}", f"cpminer: {COMPILING}\n")
+    assert len(project.entries) == 1
 
 
 def test_a_renamed_class_and_a_changed_callee_are_misses(project):
@@ -134,14 +149,15 @@ print(Tally(kernels.answer()).total)
     [
         ("from numba.core.compiler import CompileResult as C; del C._reduce", False),
         ("import numba.core.codegen as c; c.JITCodeLibrary = object", True),
+        ("import numba.core.lowering as c; c.Lower = object", True),
         ("import numba.core.cpu as c; c.CPUTargetOptions = object", True),
     ],
 )
 def test_numba_without_a_private_hook(project, removal, is_cached):
     # Numba needs its own hooks, so they are hidden only while ours are looked up.
     before = f"""
-import numba.core.codegen, numba.core.cpu
-modules = {{module: dict(vars(module)) for module in (numba.core.codegen, numba.core.cpu)}}
+from numba.core import codegen, cpu, lowering
+modules = {{module: dict(vars(module)) for module in (codegen, cpu, lowering)}}
 {removal}
 import cpminer_native.lowering
 for module, names in modules.items():
