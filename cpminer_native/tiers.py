@@ -1,4 +1,4 @@
-"""A kernel that is not in the cache is interpreted, until the process has spent about a second on that.
+"""A kernel that is not in the cache is interpreted, until the process has spent a second or two on that.
 
 So a small task does not wait for the compiler, and a large one, or many small ones, wait only that much longer. All
 state is in the arguments: the call that spends the allowance is undone, and made again in compiled code.
@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from cpminer.backends.compiling import ALWAYS_VARIABLE, is_compiling
+from cpminer.backends.compiling import ALWAYS_VARIABLE, interpreting, is_compiling
 from cpminer_native.cache import NotCached, refuses_to_compile, without_compiling
 from cpminer_native.interpreter import attempt
 from cpminer_native.operands import Allowance
@@ -37,7 +37,8 @@ class Tiered:
                 self._missed.add(kinds)
         if _may_interpret():
             try:
-                return attempt(self._function, arguments, allowance)
+                with interpreting():
+                    return attempt(self._function, arguments, allowance)
             except Exception:  # whatever the interpreter cannot do is for the compiler too
                 allowance.reads = 0
         with _one_compiles:

@@ -10,10 +10,11 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from typing import Any
 
+from cpminer.backends.compiling import is_interpreting
 from cpminer.backends.interface import Control, Part, Rest
 from cpminer.errors import BackendError
 from cpminer.model.measures import Floor
-from cpminer.solving.background import have_ended, in_background
+from cpminer.solving.background import POLL_SECONDS, have_ended, in_background
 from cpminer.solving.jobs import Job, Key, keyed, weight_in_memory
 
 _SECONDS_TO_WIND_DOWN = 5.0
@@ -84,10 +85,11 @@ class Schedule:
                     parts = [heapq.heappop(self._pending) for _ in range(max(1, int(len(self._pending) * share)))]
                     control = self._running[parts[0][0]] = Control(floor=self._floor)
                     return parts, control
-                if not self._pending:
+                asks_later = is_interpreting()
+                if not (self._pending or asks_later):
                     for control in self._running.values():
                         control.sharing = True
-                self._changed.wait()
+                self._changed.wait(POLL_SECONDS if asks_later else None)
         return None
 
     def post(self, results: Iterable[tuple[Key, Any]]) -> None:

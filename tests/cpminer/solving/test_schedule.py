@@ -1,10 +1,12 @@
 import os
 import random
 import time
+from itertools import islice
 
 import pytest
 
 import cpminer as cm
+from cpminer.backends.compiling import interpreting
 from cpminer.backends.interface import Rest
 from cpminer.solving import local
 from cpminer.solving.jobs import Job
@@ -34,6 +36,15 @@ def test_ordered_results_survive_sharing_and_a_full_buffer(buffer):
         results = list(run.execute(Numbers(run.plan(run.problem)), [range(600)], ordered=True, buffer=buffer))
     assert [number for _, (number, _) in results] == list(range(600))
     assert len({key for key, _ in results}) > 1
+
+
+def test_a_search_is_shared_only_once_it_is_no_longer_interpreted():
+    with Run(TASK, jobs=3) as run:
+        results = run.execute(Numbers(run.plan(run.problem)), [range(10**6)])
+        with interpreting():
+            assert {key for key, _ in islice(results, 100)} == {(0,)}
+        assert any(key != (0,) for key, _ in islice(results, 10_000))
+        results.close()
 
 
 def test_a_search_that_holds_the_gil_gets_processes(monkeypatch):
