@@ -14,8 +14,8 @@ import numpy as np
 
 from cpminer.model.arrays import Array
 
-Log = MutableSequence[tuple[Any, Any, Any]]
-"""For each write: an array, an index, and what was there before."""
+Log = MutableSequence[Any]
+"""For each write: an array, an index, and what was there before. As tuples they would keep the collector busy."""
 
 _READS_PER_VIEW = 3  # in the time that it takes to make one
 
@@ -52,7 +52,8 @@ def operand(value: Any, allowance: Allowance, log: Log) -> Any:
 
 def undo(log: Log) -> None:
     """Take back the writes."""
-    for array, index, before in reversed(log):
+    backwards = reversed(log)
+    for before, index, array in zip(backwards, backwards, backwards, strict=True):
         array[index] = before
 
 
@@ -82,7 +83,7 @@ class _Array:
         return operand(self._array[index], self._allowance, self._log)
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        self._log.append((self._array, index, self._array[index].copy()))
+        self._log.extend((self._array, index, self._array[index].copy()))
         self._array[index] = np.asarray(value).astype(self._array.dtype)
 
 
@@ -108,7 +109,7 @@ class _Vector(_Array):
         if type(index) is slice:
             return super().__setitem__(index, value)
         cells = self._cells
-        self._log.append((cells, index, cells[index]))
+        self._log.extend((cells, index, cells[index]))
         try:
             cells[index] = value
         except (TypeError, ValueError, OverflowError):  # it needs a cast
