@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
+from cpminer.backends.compiling import is_compiling
 from cpminer.errors import TaskError
 from cpminer.solving.watching import meanwhile
 
@@ -50,7 +51,7 @@ class Progress:
         now = time.monotonic()
         if now >= self._due and (self._option or (self._option is None and self._on_terminal)):
             self._due = now + self._interval
-            self._report(self._on_terminal, activity or self.activity)
+            self._report(self._on_terminal, "compiling" if is_compiling.is_set() else activity or self.activity)
 
     @contextmanager
     def showing(self, activity: str, is_overdue: Callable[[], bool] = lambda: False) -> Iterator[None]:

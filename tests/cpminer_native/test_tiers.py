@@ -1,6 +1,7 @@
 """Interpreted kernels do what compiled ones do, and a search may change from one to the other at any read."""
 
 import importlib
+import itertools
 import pkgutil
 import random
 from types import SimpleNamespace
@@ -11,6 +12,7 @@ import pytest
 import cpminer as cm
 import cpminer_native
 from cpminer.cli.compile import tiny_tasks
+from cpminer.solving import progress
 from cpminer_native import interpreter, pacing, tiers
 from cpminer_native.cache import NotCached
 from cpminer_native.compiler import registers
@@ -97,6 +99,16 @@ def test_the_rest_of_the_suite_interprets_nothing(monkeypatch):
     monkeypatch.setattr(tiers.Tiered, "_call_if_cached", miss)
     assert cm.count(cm.Task(cm.Transactions(["ab"]))) == 3
     assert tiers.allowance.reads == PLENTY
+
+
+def test_the_progress_line_says_that_it_is_compiling(monkeypatch, capsys):
+    clock = SimpleNamespace(monotonic=itertools.count(step=10).__next__)
+    monkeypatch.setattr(progress, "time", clock)
+    monkeypatch.setattr(tiers.Tiered, "_call_if_cached", miss)
+    line = progress.Progress(True)
+    tiers.Tiered(print, compiled=line.tick)()
+    line.tick()
+    assert [text.split()[0] for text in capsys.readouterr().err.splitlines()] == ["compiling,", "0"]
 
 
 def widen(small, results):
