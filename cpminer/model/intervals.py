@@ -1,6 +1,7 @@
 """Turns a column of numbers into items: intervals (`age=30..41`), or the sides of thresholds (`age<=41`).
 
 `fit` chooses from one column and `codes` applies the choice to any. NaN is a missing value, and has no item.
+With `weights`, each value counts that many times.
 An item's name is true of every value that has the item.
 """
 
@@ -15,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from cpminer.errors import DataError
 from cpminer.model.arrays import Array, distinct
+from cpminer.model.counts import weigh_by
 from cpminer.model.vocabulary import MISSING
 
 _DIGITS = 6  # of a bound, unless it takes more to tell two values apart
@@ -29,10 +31,10 @@ class Bins:
     highs: tuple[float, ...]
 
     @classmethod
-    def fit(cls, values: ArrayLike, count: int) -> Self:
+    def fit(cls, values: ArrayLike, count: int, weights: Array | None = None) -> Self:
         """Up to `count` intervals of about equal frequency, each from its least value to its greatest."""
         check_count("bins", count)
-        levels, totals = _tally(values)
+        levels, totals = _tally(values, weights)
         if not levels:
             return cls((), ())
         lows: list[float] = []
@@ -80,10 +82,10 @@ class Cuts:
     thresholds: tuple[float, ...]
 
     @classmethod
-    def fit(cls, values: ArrayLike, count: int) -> Self:
+    def fit(cls, values: ArrayLike, count: int, weights: Array | None = None) -> Self:
         """Up to `count` thresholds at evenly spaced quantiles, each with values on both sides."""
         check_count("cuts", count)
-        levels, totals = _tally(values)
+        levels, totals = _tally(values, weights)
         if len(levels) <= count + 1:
             places = list(range(len(levels) - 1))
         else:
@@ -118,10 +120,15 @@ def _floats(values: ArrayLike) -> Array:
     return column.astype(float, copy=False)
 
 
-def _tally(values: ArrayLike) -> tuple[list[float], Array]:
+def _tally(values: ArrayLike, weights: Array | None) -> tuple[list[float], Array]:
     """The different values, ascending, and for each the number of values up to and including it."""
     column = _floats(values)
-    levels, counts = np.unique(column[~np.isnan(column)], return_counts=True)
+    if weights is None:
+        levels, counts = np.unique(column[~np.isnan(column)], return_counts=True)
+    else:
+        held = np.flatnonzero(~np.isnan(column) & (weights > 0))
+        levels, places = np.unique(column[held], return_inverse=True)
+        counts = weigh_by(weights, held, places, len(levels))
     return levels.tolist(), counts.cumsum()
 
 
