@@ -144,12 +144,19 @@ def _watch_the_patterns(task: Task, run: Run, is_counting: bool) -> None:
             run.observer = lambda: None
             progress.clear()
             handy = None if advice.exception() else advice.result()
-            remedy = "raise the minimum support, or bound the size of a pattern"
+            remedy = (
+                f"raise the minimum {'utility' if _is_by_utility(task) else 'support'}, or bound the size of a pattern"
+            )
             if handy:
                 remedy = f"a minimum support of {_spelled(handy.min_support, task.data)} gives {handy.patterns:,}"
             warnings.warn(f"{_roughly(found)} patterns so far, and no end yet; {remedy}", MiningWarning, stacklevel=2)
 
     run.observer = observe
+
+
+def _is_by_utility(task: Task) -> bool:
+    """Such a task needs no minimum support, so none is advised."""
+    return task._statement.problem.min_utility is not None
 
 
 def _roughly(number: int) -> str:
@@ -163,7 +170,7 @@ def _spelled(support: int, data: Dataset) -> str:
 def _handy_threshold(task: Task, is_needless: Callable[[], bool]) -> Count | None:
     """By bisection. A trial that runs out of time counts as one with too many patterns."""
     # Without the user's functions there are more patterns, and so the count would be wrong.
-    if has_effects(task):
+    if has_effects(task) or _is_by_utility(task):
         return None
     trials, best = _Trials(task), None
     too_low, high = task._statement.problem.min_support, int(task.data.symbol_supports.max(initial=0))
@@ -192,7 +199,7 @@ def why_empty(task: Task | PatternSets, name: Callable[[Constraint], str] = repr
     if not commonest:
         return "the data has no symbols"
     if least > commonest and data.kind != "itemsets" and len(data) == 1:
-        return "support counts records, and there is only one; data.occurrences() or --occurrences counts repeats in it"
+        return "support counts records, and there is only one"  # MinSupport has pointed to occurrences already
     if least > commonest:
         return f"the minimum support is too high: even the commonest symbol has only {_spelled(commonest, data)}"
     cause = in_background(lambda: next(_causes(task, members, name), None))
