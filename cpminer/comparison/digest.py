@@ -1,4 +1,4 @@
-"""A 64-bit key for each pattern with its support. Their sum stands for a result, in whatever order it came."""
+"""A 64-bit key for each pattern with its support and utility. Their sum stands for a result, in any order."""
 
 import numpy as np
 
@@ -8,13 +8,15 @@ from cpminer.model.matching import Matcher, SetMatcher
 
 _MODULUS = 1 << 64
 _BASE, _PER_SUPPORT, _PER_SIZE = 0x9E3779B97F4A7C15, np.uint64(0xD1B54A32D192ED03), np.uint64(0xA0761D6478BD642F)
+_PER_UTILITY = np.uint64(0xE7037ED1A0B428DB)
 _ROWS_AT_ONCE = 1 << 13  # keeps the arrays in the cache
 
 
 class Keys:
     """A row's key scrambles a polynomial in its tokens. It depends on neither the block nor the back end."""
 
-    def __init__(self, matcher: Matcher) -> None:
+    def __init__(self, matcher: Matcher, with_utilities: bool = False) -> None:
+        self._utilities = matcher.utilities if with_utilities else None
         self._powers = self._inverses = np.zeros(0, np.uint64)
         # The tokens of a pattern set are row numbers, which mean nothing without the members.
         self._members = Keys(matcher.member_matcher).of(matcher.members) if isinstance(matcher, SetMatcher) else None
@@ -22,12 +24,15 @@ class Keys:
     def of(self, block: Block) -> Array:
         """The uint64 key of each row."""
         keys = np.empty(len(block), np.uint64)
+        utilities = self._utilities(block) if self._utilities else None
         for start in range(0, len(block), _ROWS_AT_ONCE):
             rows = slice(start, start + _ROWS_AT_ONCE)
             offsets = block.offsets[start : rows.stop + 1]
             sums = self._polynomials(block.tokens[offsets[0] : offsets[-1]], offsets[:-1] - offsets[0])
             sums += block.supports[rows].astype(np.uint64) * _PER_SUPPORT
             sums += np.diff(offsets).astype(np.uint64) * _PER_SIZE
+            if utilities is not None:
+                sums += utilities[rows].astype(np.uint64) * _PER_UTILITY
             keys[rows] = _scrambled(sums)
         return keys
 

@@ -97,5 +97,6 @@ def difference_lines(differences: Sequence[tuple[tuple[Any, ...], dict[str, list
     lines = [f"The back ends differ on {len(differences):,} patterns:"] if differences else []
     for symbols, supports in differences[:_DIFFERENCES_SHOWN]:
         told = (f"{name} {' and '.join(map(str, found)) or 'absent'}" for name, found in supports.items())
-        lines.append(f"  {printable(repr(symbols))}: {', '.join(told)}")
+        remark = ", with different utilities" * (len(set(map(tuple, supports.values()))) == 1)
+        lines.append(f"  {printable(repr(symbols))}: {', '.join(told)}{remark}")
     return lines + ["  ..."] * (len(differences) > _DIFFERENCES_SHOWN)

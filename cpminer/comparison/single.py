@@ -53,7 +53,10 @@ class BackendRun:
 
 
 class Difference(NamedTuple):
-    """A pattern, and the supports with which each finished back end reported it: none, one or several."""
+    """A pattern, and the supports with which each finished back end reported it: none, one or several.
+
+    If those are all the same, it is their utilities that differ.
+    """
 
     symbols: tuple[Any, ...]
     supports: dict[str, list[int]]
@@ -80,7 +83,7 @@ class Comparison(Plottable):
 
     @property
     def agree(self) -> bool:
-        """Whether every back end finished, with the same patterns and supports."""
+        """Whether every back end finished, with the same patterns, supports and utilities."""
         return self.complete and not self.differences
 
     def write(self, path: Destination, to: str | None = None) -> None:
@@ -152,20 +155,30 @@ def _differences(runs: list[BackendRun]) -> tuple[Difference, ...]:
     columns = [_canonical(run.patterns) for run in runs]
     if all(all(map(np.array_equal, columns[0], other)) for other in columns[1:]):
         return ()
-    reports: defaultdict[tuple[Any, ...], list[list[int]]] = defaultdict(lambda: [[] for _ in runs])
+    reports: defaultdict[tuple[Any, ...], list[list[tuple[int, int]]]] = defaultdict(lambda: [[] for _ in runs])
     for index, run in enumerate(runs):
-        for pattern in run.patterns.sorted():
-            reports[pattern.symbols][index].append(pattern.support)
+        patterns = run.patterns.sorted()
+        for pattern, utility in zip(patterns, _utilities(patterns).tolist(), strict=True):
+            reports[pattern.symbols][index].append((pattern.support, utility))
     names = [run.backend for run in runs]
     return tuple(
-        Difference(symbols, dict(zip(names, supports, strict=True)))
-        for symbols, supports in reports.items()
-        if any(other != supports[0] for other in supports)
+        Difference(symbols, {name: [support for support, _ in found] for name, found in zip(names, told, strict=True)})
+        for symbols, told in reports.items()
+        if any(other != told[0] for other in told)
     )
 
 
 def _canonical(patterns: Patterns) -> list[np.ndarray]:
     """Columns that are equal if two results are. The tokens of pattern sets mean nothing without the members."""
+    matcher, patterns = patterns._matcher, patterns.sorted()
+    blocks: list[Block] = [patterns._block, *([matcher.members] if isinstance(matcher, SetMatcher) else [])]
+    return [
+        _utilities(patterns),
+        *(column for block in blocks for column in (block.tokens, block.offsets, block.supports)),
+    ]
+
+
+def _utilities(patterns: Patterns) -> np.ndarray:
+    """In the data's units; zeros if it has none."""
     matcher = patterns._matcher
-    blocks: list[Block] = [patterns.sorted()._block, *([matcher.members] if isinstance(matcher, SetMatcher) else [])]
-    return [column for block in blocks for column in (block.tokens, block.offsets, block.supports)]
+    return np.zeros(len(patterns), np.int64) if matcher.data._utilities is None else matcher.utilities(patterns._block)

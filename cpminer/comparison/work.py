@@ -32,8 +32,8 @@ Work = Callable[[Run, Settings, str], Found]
 
 def mine(run: Run, settings: Settings, method: str) -> Found:
     """List the solutions."""
-    statement = statement_of(run)
-    keys, patterns, digest = Keys(statement.problem.matcher), 0, 0
+    statement = statement_of(run).summing_utilities()
+    keys, patterns, digest = Keys(statement.problem.matcher, statement.problem.sums_utilities), 0, 0
     for block in solutions(statement, run):
         patterns, digest = patterns + len(block), keys.add(digest, block)
     return Found(patterns, f"{digest:016x}")

@@ -27,6 +27,7 @@ def _swell(block):
 FAULTS = {
     "drops": lambda block: block.take(block.supports != 3),
     "miscounts": lambda block: replace(block, supports=block.supports + (block.supports == 3)),
+    "misprices": lambda block: replace(block, utilities=block.supports * 0),
     "dies": lambda block: os._exit(9),
     "hangs": _hang,
     "swells": _swell,
