@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -54,3 +55,29 @@ def test_counts(arguments, count, reference, capsys, monkeypatch):
     monkeypatch.chdir(reference / "data")
     assert run(["count", *arguments.split()]) == 0
     assert capsys.readouterr().out == f"{count}\n"
+
+
+def more_rows():
+    folder = os.environ.get("CPMINER_REFERENCE")
+    if not folder:
+        return [pytest.param(None, marks=pytest.mark.skip("CPMINER_REFERENCE is not set"))]
+    with (Path(folder) / "more-answers.csv").open() as file:
+        return [
+            pytest.param(row, id=f"{Path(row['file']).name} {row['flags']}")
+            for row in csv.DictReader(file)
+            if "--min-utility" in row["flags"] or "--occurrences" in row["flags"]
+        ]
+
+
+@pytest.mark.parametrize("row", more_rows())
+def test_utilities_and_occurrences(row, reference, tmp_path):
+    output = tmp_path / "found.csv"
+    flags = [*row["flags"].split(), *["--measure", "utility"] * bool(row["utility_sum"]), "--output", str(output)]
+    assert run([row["command"], row["kind"], str(reference / row["file"]), *flags]) == 0
+    with output.open() as file:
+        names, *found = csv.reader(file)
+    columns = dict(zip(names, zip(*found, strict=True), strict=True))
+    assert len(set(columns["pattern"])) == len(found) == int(row["rows"])
+    for name in ("support", "utility"):
+        if expected := row[f"{name}_sum"]:
+            assert sum(map(Decimal, columns[name])) == Decimal(expected)
