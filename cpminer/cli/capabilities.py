@@ -1,6 +1,7 @@
 """What each back end encodes and what it leaves to a shared filter, found by asking it about tiny tasks."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import cpminer as cm
 from cpminer.backends.interface import Backend
@@ -19,6 +20,7 @@ learnt   it is checked against the data, and a failure comes back to the solver 
 -        it needs another back end
 
 A variant without a column is like its back end, or does not mine that kind. Each constraint is shown on its own.
+For counts and occurrences, a filter means a search of the plain records at a lower support, which can be very slow.
 Closed, Maximal and Free are filters with among="solutions" if other constraints restrict the rivals, and with
 MaxGap, MaxDelay or WhereEmbedding; on sat and asp also with MaxSpan, MaxDuration or very large sequence data."""
 
@@ -63,13 +65,16 @@ def _examples() -> dict[str, Constraint]:
     }
 
 
-def _datasets() -> list[Dataset]:
-    records, times = ["ab", "ba"], [[0, 1], [0, 1]]
-    return [
-        cm.Transactions(records, "+-"),
-        cm.Sequences(records, "+-", times=times),
-        cm.EventSequences(records, "+-", times=times),
-    ]
+def _tasks(kind: Callable[..., Dataset]) -> dict[str, "cm.Task"]:
+    """A task for each row of the table."""
+    is_ordered = kind is not cm.Transactions
+    data = partial(kind, ["ab", "ba"], "+-", **{"times": [[0, 1], [0, 1]]} if is_ordered else {})
+    plain, frequent = data(), cm.MinSupport(2)
+    tasks = {name: cm.Task(plain, example) for name, example in _examples().items() if plain.kind in example.kinds}
+    utilities = [[[1], [2]] if plain.kind == "events" else [1, 2]] * 2
+    tasks["MinUtility"] = cm.Task(data(utilities=utilities), cm.MinUtility(2))
+    tasks["counts"] = cm.Task(data(counts=[1, 2]), frequent)
+    return tasks | ({"occurrences": cm.Task(plain.occurrences(), frequent)} if is_ordered else {})
 
 
 def treatment(task: "cm.Task", choice: str) -> str:
@@ -79,16 +84,16 @@ def treatment(task: "cm.Task", choice: str) -> str:
         plan = Plan(statement.problem, *select_backend(choice, statement.problem))
     except BackendError:
         return "-"
-    if statement.ranking or statement.significance or plan.floor != Floor():
+    if statement.ranking or statement.significance or (plan.filters and plan.floor != Floor()):
         return "bounded"
     if plan.filters or plan.recounts or not statement.is_local:
         return "filter"
     return "learnt" if plan.backend.learns(plan.encoded, plan.variant) else "encoded"
 
 
-def _table(data: Dataset, backends: list[Backend]) -> Iterator[str]:
+def _table(tasks: dict[str, "cm.Task"], backends: list[Backend]) -> Iterator[str]:
     """A column for each back end, and one for each variant that differs from it."""
-    tasks = {name: cm.Task(data, example) for name, example in _examples().items() if data.kind in example.kinds}
+    kind = tasks["MinSupport"].data.kind
     columns: dict[str, list[str]] = {}
     for backend in backends:
         alike: dict[tuple[str, ...], list[str]] = {}
@@ -98,7 +103,7 @@ def _table(data: Dataset, backends: list[Backend]) -> Iterator[str]:
             if set(cells) != {"-"}:
                 names = [first] if first == backend.name else [first, *(other.partition(":")[2] for other in others)]
                 columns[",".join(names)] = list(cells)
-    for row in zip(*([name, *cells] for name, cells in {data.kind: list(tasks), **columns}.items()), strict=True):
+    for row in zip(*([name, *cells] for name, cells in {kind: list(tasks), **columns}.items()), strict=True):
         widths = [16, *(max(len(name), len("encoded")) for name in columns)]
         yield "  ".join(map(str.ljust, row, widths)).rstrip()
 
@@ -110,7 +115,7 @@ def describe_backends() -> str:
     width = max(map(len, variants))
     sections = [
         "\n".join(f"{name.ljust(width)}  {text}" for name, text in variants.items()),
-        *("\n".join(_table(data, backends)) for data in _datasets()),
+        *("\n".join(_table(_tasks(kind), backends)) for kind in (cm.Transactions, cm.Sequences, cm.EventSequences)),
         _LEGEND,
     ]
     return "\n\n".join(sections)

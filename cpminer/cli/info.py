@@ -1,6 +1,7 @@
 """`cpminer info`: how a file was read, and what it holds."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -39,21 +40,31 @@ def info(arguments: tuple[str, ...], **options: Any) -> None:
     if len(kinds) > 1 or (kinds and kinds[0] not in _KINDS):
         raise click.UsageError(f"expected one FILE, after at most one of {', '.join(_KINDS)}")
     data, origin = read_with_origin(kinds[0] if kinds else None, path, options)
-    facts = {"file": path, "format": origin.notes["format"], **origin.notes, "read as": data.kind, **dict(_sizes(data))}
+    facts = {
+        "file": path,
+        "format": origin.notes["format"],
+        **origin.notes,
+        "read as": data.kind,
+        **dict(_sizes(data._sequences)),
+    }
+    if data._is_anchored:
+        facts["positions"] = f"{data.total_count:,}"
     width = max(map(len, facts))
     for name, value in facts.items():
         click.echo(f"{name:<{width}}  {printable(value)}")
     _show_list("why", origin.reasons)
     _show_list("worth a look", [*origin.remarks, *remarks_on(data)])
     if data.labels is not None:
-        _show_commonest("labels", data.class_names, data.class_sizes, len(data))
-    _show_commonest("symbols", data.vocabulary, data.symbol_supports, len(data))
+        _show_commonest("labels", data.class_names, data.class_sizes, data)
+    _show_commonest("symbols", data.vocabulary, data.symbol_supports, data)
     show_thresholds(data)
 
 
 def _sizes(data: "Dataset") -> Iterator[tuple[str, str]]:
     lengths = data.offsets[1:] - data.offsets[:-1]
     yield "records", f"{len(data):,}"
+    if data.counts is not None:
+        yield "total count", f"{data.total_count:,}"
     if empty := int((lengths == 0).sum()):
         yield "empty records", f"{empty:,}"
     if data.kind == "events":
@@ -63,6 +74,19 @@ def _sizes(data: "Dataset") -> Iterator[tuple[str, str]]:
     if len(data):
         yield "longest record", f"{lengths.max():,}"
         yield "mean record", f"{lengths.mean():,.1f}"
+    if data._utilities is not None:
+        units, scale = data._utilities
+        worths = units if data.counts is None else units * data.counts.repeat(lengths)
+        yield "total utility", _amount(worths.sum(), scale)
+        if (units < 0).any():
+            yield (
+                "negative utilities",
+                f"{(units < 0).sum():,}, which add up to {_amount(worths[units < 0].sum(), scale)}",
+            )
+
+
+def _amount(units: int, scale: int) -> str:
+    return f"{Decimal(int(units)) / scale:,f}"
 
 
 def _show_list(heading: str, lines: list[str]) -> None:
@@ -70,9 +94,10 @@ def _show_list(heading: str, lines: list[str]) -> None:
         click.echo("\n  ".join([f"\n{heading}", *map(printable, lines)]))
 
 
-def _show_commonest(what: str, names: tuple[Any, ...], counts: Any, records: int) -> None:
+def _show_commonest(what: str, names: tuple[Any, ...], counts: Any, data: "Dataset") -> None:
+    records = data.total_count
     if names:
-        click.echo(f"\ncommonest {what}, of {len(names):,}, by records")
+        click.echo(f"\ncommonest {what}, of {len(names):,}, by {'positions' if data._is_anchored else 'records'}")
     for index in (-counts).argsort(kind="stable")[:_SHOWN]:
         count, name = counts[index], shorten(spell_symbol(names[index]), _WIDEST)
         click.echo(f"  {count:>{len(f'{records:,}')},}  {count / records:>6.1%}  {name}")

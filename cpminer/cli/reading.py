@@ -26,7 +26,7 @@ _FLAGS = [
         shell_complete=candidates.one_of(candidates.input_formats),
         help="The input's format, if it cannot be detected: fimi, plain, spmf, utility, cp4im, labelled, matrix, "
         "cspade, fasta, csv, tsv, xlsx, parquet, arff, orange, jsonl, xes, weblog, syslog; or a table's layout: log, "
-        "baskets, states, onehot, categorical, lists.",
+        "baskets, states, onehot, quantities, categorical, lists.",
     ),
     Topic.READING.option(
         "--id", multiple=True, metavar="COLUMN", help="The column that names a row's record. Repeatable."

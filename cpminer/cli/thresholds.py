@@ -20,7 +20,7 @@ def show_thresholds(data: "Dataset") -> None:
     ]
     if rows:
         click.echo("\npatterns, by minimum support")
-        rows.insert(0, ("share", "records", "patterns"))
+        rows.insert(0, ("share", "positions" if data._is_anchored else "records", "patterns"))
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         for row in rows:
             click.echo("  " + "  ".join(map(str.rjust, row, widths)))

@@ -11,7 +11,8 @@ from cpminer.model.quantities import duration
 
 WORD_FORMATS = ("fimi", "plain", "spmf", "utility", "cp4im", "labelled", "matrix", "cspade")
 LINE_FORMATS = (*WORD_FORMATS, "fasta")
-LAYOUTS = ("log", "baskets", "states", "onehot", "categorical", "lists")
+LAYOUTS = ("log", "baskets", "states", "onehot", "quantities", "categorical", "lists")
+ITEM_COLUMN_LAYOUTS = ("onehot", "quantities")  # each column is an item
 TABLE_FILES = ("csv", "tsv", "xlsx", "parquet", "arff", "orange", "jsonl", "xes", "weblog", "syslog")
 FORMATS = LINE_FORMATS + LAYOUTS + TABLE_FILES
 DATE_ORDERS = ("dmy", "mdy", "ymd")

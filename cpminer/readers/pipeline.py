@@ -67,6 +67,8 @@ def _records(opened: Opened, origin: Origin, kind: str | None, options: Options)
 def _parsed(source: Text, origin: Origin, kind: str | None, options: Options) -> Table | Records:
     text = skipped(source.content, options.skip)
     source.shorten()
+    if options.utility is not None and has_utilities(text, origin):
+        raise origin.error("is in SPMF's utility format, whose utilities are read without --utility")
     origin.notes["format"] = form = text_format(text, origin, options)
     if form not in ("words", "fasta"):
         from cpminer.readers.tables.parsing import text_table

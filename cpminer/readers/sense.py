@@ -136,3 +136,5 @@ def remarks_on(data: Dataset) -> Iterator[str]:
     if everywhere and len(data) >= _FEWEST_TELLING_RECORDS:
         names = listed([data.vocabulary[index] for index in everywhere])
         yield f"every record holds {names}; --excludes leaves a symbol out of the patterns"
+    if len(data) == 1 and data.record_events[-1] > 1:
+        yield "support counts records, and this is one long record; --occurrences counts the repeats within it"

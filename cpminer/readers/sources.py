@@ -9,7 +9,7 @@ import numpy as np
 from cpminer.readers import files
 from cpminer.readers.decoding import decode
 from cpminer.readers.formats import container_format
-from cpminer.readers.options import LAYOUTS, Options
+from cpminer.readers.options import ITEM_COLUMN_LAYOUTS, LAYOUTS, Options
 from cpminer.readers.origin import Origin
 from cpminer.readers.records import Records
 from cpminer.readers.rows import Rows
@@ -84,7 +84,7 @@ def _open_memory(source: Any, origin: Origin, options: Options) -> Opened:
         raise origin.error(f"the format of a table in memory is one of {', '.join(LAYOUTS)}")
     if not callable(getattr(type(source), "tocsr", None)):
         return memory_table(source, origin, options)
-    if options.column_flags or options.layout not in (None, "onehot"):
-        raise origin.error("a sparse matrix can only be read as onehot, with every column an item")
-    origin.notes["layout"] = "onehot"
-    return sparse_records(source, origin)
+    if options.column_flags or options.layout not in (None, *ITEM_COLUMN_LAYOUTS):
+        raise origin.error("a sparse matrix can only be read as onehot or quantities, with every column an item")
+    origin.notes["layout"] = options.layout or "onehot"
+    return sparse_records(source, origin, has_utilities=options.layout == "quantities")

@@ -43,6 +43,8 @@ def exact_amounts(table: Table, column: Column, options: Options, what: str) -> 
             raise table.error(cause, column, int(is_finite.argmin()))
         return Amounts.of(column.cells, str)
     codes, amounts = _parsed(table, column, options, cause, _exact)
+    if table.origin.notes.get("format") == "xlsx":  # its numbers are floats, of which a spreadsheet shows 15 digits
+        amounts = list(map(float, amounts))
     return Amounts.of(amounts, str).take(codes)
 
 

@@ -23,7 +23,7 @@ from cpminer.readers.tables.lists import list_records
 from cpminer.readers.tables.roles import Roles
 from cpminer.readers.tables.table import Table
 from cpminer.readers.tables.times import read_times
-from cpminer.readers.tables.utilities import with_utilities
+from cpminer.readers.tables.utilities import quantity_symbols, with_utilities
 
 
 def table_records(table: Table, options: Options, kind: str | None) -> Records:
@@ -71,6 +71,8 @@ def _row_records(table: Table, roles: Roles, layout: str, options: Options, kind
         return layouts.state_records(table, positions, kind)
     if layout == "categorical":
         return Records(attribute_symbols(table, positions, options), ordered=False)
+    if layout == "quantities":
+        return Records(quantity_symbols(table, positions, options), ordered=False)
     symbols = {"log": layouts.log_symbols, "baskets": layouts.basket_symbols, "onehot": layouts.onehot_symbols}
     return Records(symbols[layout](table, positions), ordered=layout != "onehot")
 

@@ -34,7 +34,9 @@ def attribute_symbols(table: Table, positions: Sequence[int], options: Options) 
                 continue
             numeric.append(name)
             amounts = column.cells if column.kind in "iuf" else read_amounts(table, column, options, _STRAY, True)
-            scheme = Cuts.fit(amounts, options.cuts) if options.cuts else Bins.fit(amounts, options.bins or 1)
+            counts = None if table.counts is None else table.counts[column.rows]
+            fit = Cuts.fit if options.cuts else Bins.fit
+            scheme = fit(amounts, options.cuts or options.bins or 1, counts)
             items += len(column) * (len(scheme.thresholds) if isinstance(scheme, Cuts) else 1)
             what = f"{table.origin.name}: the size in bytes of the items"
             limits.check("input_bytes", items * _BYTES_PER_ITEM, what, f"lower {options.interval_flags[0]}")

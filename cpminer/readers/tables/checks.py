@@ -1,5 +1,6 @@
 """Checks that the columns of a table make sense in its layout. What is suspect is warned of, and read all the same."""
 
+import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -7,9 +8,16 @@ from itertools import islice
 import numpy as np
 
 from cpminer.errors import DataError
-from cpminer.readers.options import Options
+from cpminer.readers.options import ITEM_COLUMN_LAYOUTS, Options
 from cpminer.readers.origin import Origin, Remedy, listed, quoted
 from cpminer.readers.records import Records
+from cpminer.readers.tables.guesses.amounts import (
+    QUANTITY_WORDS,
+    count_column,
+    count_column_of_log,
+    is_named_like_amounts,
+    utility_columns,
+)
 from cpminer.readers.tables.guesses.layouts import guesses, intervals
 from cpminer.readers.tables.guesses.survey import Survey
 from cpminer.readers.tables.hints import conventional_columns, rank_of, words_of
@@ -65,6 +73,7 @@ def check_table(reading: Reading) -> None:
         return
     if reading.layout == "log":
         _remark_on_log(reading)
+    _remark_on_amounts(reading)
     for check in _CHECKS.get(reading.layout, ()):
         for cause, remedies in check(reading):
             reading.table.origin.suspect(cause, None, *remedies)
@@ -87,7 +96,7 @@ def _shuffled_periods(reading: Reading) -> _Signs:
 def _row_names(reading: Reading) -> _Signs:
     """Ids are found in the first column, and in one that is named like an id."""
     table, roles = reading.table.head(SAMPLE_ROWS), reading.roles
-    is_confirmed = table.in_memory and reading.layout == "onehot" and not reading.is_guess
+    is_confirmed = table.in_memory and reading.layout in ITEM_COLUMN_LAYOUTS and not reading.is_guess
     if roles.are_symbols_named or is_confirmed or len(table) < FEWEST_TELLING_ROWS or len(roles.symbols) < 2:
         return
     hinted = [position for position in roles.symbols[1:] if rank_of(table.names[position], "id") is not None]
@@ -181,14 +190,33 @@ def _remark_on_log(reading: Reading) -> None:
             continue
         if name == _LIFECYCLE and len(stages := Traits(table, position).values) > 1:
             table.origin.remarks.append(f"each stage of an activity ({listed(stages)}) is a symbol of its own")
-        elif words_of(name) & {"quantity", "qty"} and min(Traits(table, position).amounts, default=0) < 0:
+        elif words_of(name) & QUANTITY_WORDS and min(Traits(table, position).amounts, default=0) < 0:
             table.origin.remarks.append(
                 f"rows whose {quoted(name)} is negative, such as returns, count like the others"
             )
 
 
+def _remark_on_amounts(reading: Reading) -> None:
+    table, roles, remarks = reading.table.head(SAMPLE_ROWS), reading.roles, reading.table.origin.remarks
+    if not any(map(is_named_like_amounts, table.names)):
+        return
+    is_log = reading.layout == "log"
+    taken = {*roles.ids, *roles.times, *roles.labels, *roles.counts, *roles.utilities, *(roles.symbols * is_log)}
+    columns = [Traits(table, position) for position in range(len(table.names)) if position not in taken]
+    if table.counts is None:
+        ids = [Traits(table, position) for position in roles.ids]
+        labels = [Traits(table, position) for position in roles.labels]
+        if counts := count_column_of_log(columns, ids) if is_log else count_column(columns + labels):
+            flag = shlex.join(["--count-column", str(counts.name)])
+            remarks.append(f"{quoted(counts.name)} may say how many records each stands for; {flag} reads it so")
+    if is_log and not roles.utilities and (names := [str(each.name) for each in utility_columns(columns)]):
+        flag = shlex.join(["--utility", ",".join(names)])
+        remarks.append(f"to mine by {' times '.join(names)}, give {flag} with --min-utility or --by utility")
+
+
 _CHECKS = {
     "onehot": [_row_names, _never_absent],
+    "quantities": [_row_names],
     "categorical": [_row_names, _unbinned],
     "baskets": [_row_names],
     "states": [_row_names, _shuffled_periods],

@@ -8,7 +8,7 @@ from itertools import chain
 
 from cpminer._limits import limits
 from cpminer.errors import DataError
-from cpminer.readers.options import Options
+from cpminer.readers.options import ITEM_COLUMN_LAYOUTS, Options
 from cpminer.readers.origin import Origin, quoted
 from cpminer.readers.rows import Rows
 from cpminer.readers.tables.grid import batched, grid_of
@@ -96,7 +96,7 @@ def _given_delimiter(origin: Origin, options: Options) -> str | None:
 
 def _lone_delimiter(text: bytes, options: Options) -> str:
     """For text without a usual delimiter: spaces if it must have several columns, else one column."""
-    needs_columns = set(options.column_flags) - {"--symbol"} or options.format in ("onehot", "states")
+    needs_columns = set(options.column_flags) - {"--symbol"} or options.format in (*ITEM_COLUMN_LAYOUTS, "states")
     may_have_columns = (options.format == "log" or options.interval_flags) and all(
         " " in line.strip() for line in sample_lines(text)
     )

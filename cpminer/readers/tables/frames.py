@@ -1,11 +1,13 @@
 """Tables in memory: pandas, Polars and Arrow through Narwhals, NumPy arrays and SciPy's sparse matrices."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from cpminer.model.amounts import Amounts
 from cpminer.model.arrays import Array
 from cpminer.readers.options import Options
 from cpminer.readers.origin import Origin, quoted
@@ -54,15 +56,21 @@ def frame_table(source: Any, origin: Origin) -> Table:
     return Table(origin, names, np.arange(len(frame)), column, nonzero, row_ids, in_memory=True)
 
 
-def sparse_records(matrix: Any, origin: Origin) -> Records:
-    """Each row holds the numbers of its columns that are above zero."""
+def sparse_records(matrix: Any, origin: Origin, has_utilities: bool) -> Records:
+    """Each row holds the numbers of its columns that are above zero; or, if the cells are utilities, not zero."""
     if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
         raise origin.error("a sparse matrix must have two dimensions and hold real numbers")
     matrix = matrix.tocsr(copy=True)
     matrix.sum_duplicates()
     columns, codes = np.unique(matrix.indices, return_inverse=True)
     rows = Rows(origin, codes, columns.tolist(), matrix.indptr, np.arange(matrix.shape[0]))
-    return Records(rows.keep_words(matrix.data > 0), ordered=False)
+    if not has_utilities:
+        return Records(rows.keep_words(matrix.data > 0), ordered=False)
+    is_held = (matrix.data != 0) & ~np.isnan(matrix.data)
+    rows, cells = rows.keep_words(is_held), matrix.data[is_held]
+    rows.refuse_words(np.isinf(cells), "the quantity in column {} is not a number")
+    utilities = Amounts.of(cells.astype(np.int64) if cells.dtype == bool else cells, str)
+    return Records(replace(rows, utilities=utilities), ordered=False)
 
 
 def _cells(series: Any) -> Array:

@@ -6,13 +6,13 @@ import numpy as np
 
 from cpminer.model.arrays import Array, distinct, row_sums
 from cpminer.readers.evidence import Against, For
-from cpminer.readers.options import Options
+from cpminer.readers.options import ITEM_COLUMN_LAYOUTS, Options
 from cpminer.readers.origin import Remedy
 from cpminer.readers.rows import Rows
 from cpminer.readers.tables.hints import role_of
 from cpminer.readers.tables.lists import is_bracketed, is_joined
 from cpminer.readers.tables.numbers import counts_up, is_flag, is_number
-from cpminer.readers.tables.table import RANGE_MARK, are_numbered, folded, wanted_columns
+from cpminer.readers.tables.table import RANGE_MARK, are_numbered, as_list, folded, wanted_columns
 
 _TOP = 30  # rows in which a header is looked for
 _NEARLY_ALL = 0.9
@@ -24,18 +24,25 @@ def header_row(grid: Rows, options: Options) -> int | None:
     """The row's index."""
     if options.header is False or not len(grid):
         return None
+    amounts = ",".join(map(str, as_list(options.count_column) + as_list(options.utility))).split(",")
+    if options.header is None and any(map(str.isdigit, amounts)):  # their cells are numbers too, and could match
+        raise _open_question(grid, _widest_row(grid))
     if (row := named_header(grid, options)) is not None:
         return row
     row = _widest_row(grid)
     if options.header or options.column_flags:
         return row
-    verdict, line = _verdict(grid, row, options), grid.lines[row]
-    if verdict is None and options.layout in ("onehot", "categorical", "lists", "states"):
-        remedies = [Remedy(header=True), Remedy(header=False)]
-        raise grid.origin.unsettled("this may be a header or data", line, remedies, "give --header or --no-header")
+    verdict = _verdict(grid, row, options)
+    if verdict is None and options.layout in (*ITEM_COLUMN_LAYOUTS, "categorical", "lists", "states"):
+        raise _open_question(grid, row)
     if verdict is not None:
         grid.origin.reasons.append(f"{'a' if isinstance(verdict, For) else 'no'} header: {verdict.reason}")
     return row if isinstance(verdict, For) else None
+
+
+def _open_question(grid: Rows, row: int) -> Exception:
+    cause, remedies = "this may be a header or data", [Remedy(header=True), Remedy(header=False)]
+    return grid.origin.unsettled(cause, grid.lines[row], remedies, "give --header or --no-header")
 
 
 def named_header(grid: Rows, options: Options) -> int | None:
@@ -53,7 +60,7 @@ def named_header(grid: Rows, options: Options) -> int | None:
 def _verdict(grid: Rows, row: int, options: Options) -> For | Against | None:
     """None if the content leaves it open."""
     cells, widths, layout = list(filter(None, grid[row])), grid.widths[row + 1 :], options.layout
-    if all(map(is_flag, cells)) and (len(set(cells)) < len(cells) or layout == "onehot"):
+    if all(map(is_flag, cells)) and (len(set(cells)) < len(cells) or layout in ITEM_COLUMN_LAYOUTS):
         return Against("the first row holds truth values")
     if grid.widths.max() == 1 and (is_bracketed(cells[0]) or is_joined(cells[0])):
         return Against("the first row holds a list")
@@ -65,7 +72,7 @@ def _verdict(grid: Rows, row: int, options: Options) -> For | Against | None:
         is_of_a_log = len(roles) > 1 and 2 * sum(role_of(cell) is not None for cell in cells) > len(cells)
         return For("the only row names the columns of a log") if is_of_a_log else None
     is_too_wide_for_baskets = widths.max(initial=0) > 2
-    if layout != "baskets" and (is_too_wide_for_baskets or layout == "onehot") and all(map(is_flag, below)):
+    if layout != "baskets" and (is_too_wide_for_baskets or layout in ITEM_COLUMN_LAYOUTS) and all(map(is_flag, below)):
         return For("only truth values stand below it")
     if are_numbered(cells):
         return For("it counts the columns") if len(cells) > 1 and _counts_columns(grid, row, below) else None
@@ -74,7 +81,7 @@ def _verdict(grid: Rows, row: int, options: Options) -> For | Against | None:
         return For("it names an id, and counts the other columns")
     if layout == "baskets" or all(map(is_number, cells)):
         return None
-    if layout == "onehot":
+    if layout in ITEM_COLUMN_LAYOUTS:
         return For("it holds words")
     if len(widths) >= _FEWEST_COUNTED_ROWS and counts_up(map(grid.names.__getitem__, grid.codes[grid.firsts[row:]])):
         return Against("the first row is numbered like the others")

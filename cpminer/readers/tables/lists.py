@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from cpminer.model.arrays import offsets_of
-from cpminer.readers.origin import Remedy
+from cpminer.readers.origin import Remedy, quoted
 from cpminer.readers.records import Records
 from cpminer.readers.rows import Numbering, Rows
 from cpminer.readers.tables.columns import Column, is_list, is_missing
@@ -47,17 +47,47 @@ def is_joined(cell: object) -> bool:
 
 def list_records(table: Table, position: int, separator: str | None) -> Records:
     """A record for each row. Lists of lists are events."""
-    column = table.column(position)
-    lists: list[Any] = [()] * len(table)
-    for row, cell in zip(column.rows.tolist(), _lists(table, column, separator), strict=True):
-        lists[row] = cell
+    lists = _list_of_each_row(table, position, separator)
     ordered = not any(isinstance(cell, set | frozenset) for cell in lists)
-    # A tuple within a list is a symbol.
-    if not any(is_list(item) and not isinstance(item, tuple) for item in chain.from_iterable(lists)):
+    if not _holds_events(lists):
         return Records(_rows(table, lists, table.lines), ordered=ordered)
     lengths = np.fromiter(map(len, lists), np.int64, len(lists))
     events = [item if is_list(item) else [item] for item in chain.from_iterable(lists)]
     return Records(_rows(table, events, np.repeat(table.lines, lengths)), offsets_of(lengths), ordered=ordered)
+
+
+def beside_symbols(table: Table, symbols: int, position: int, separator: str | None) -> Column:
+    """A cell for each symbol, from a column whose lists have the shape of those of the symbols."""
+    records, name = _list_of_each_row(table, symbols, separator), table.names[position]
+    beside = _list_of_each_row(table, position, separator or table.origin.notes.get("separator"))
+    has_events, rows, cells = _holds_events(records), list[int](), list[Any]()
+    for row, both in enumerate(zip(records, beside, strict=True)):
+        events, values = (
+            [each if is_list(each) else [each] for each in side] if has_events else [side] for side in both
+        )
+        if any(isinstance(each, set | frozenset) for each in (*both, *events, *values)):
+            raise table.origin.error(f"a set has no order, so column {quoted(name)} cannot follow it", table.lines[row])
+        if list(map(len, events)) != list(map(len, values)):
+            found, wanted = (" + ".join(str(len(each)) for each in side) or "0" for side in (values, events))
+            cause = f"column {quoted(name)} needs a number for each symbol, and has {found} for {wanted}"
+            raise table.origin.error(cause, table.lines[row])
+        pairs = zip(chain.from_iterable(events), chain.from_iterable(values), strict=True)
+        cells += [value for symbol, value in pairs if not is_missing(symbol)]
+        rows += [row] * (len(cells) - len(rows))
+    return Column(name, np.array(rows, np.int64), np.fromiter(cells, object, len(cells)))
+
+
+def _list_of_each_row(table: Table, position: int, separator: str | None) -> list[Any]:
+    column = table.column(position)
+    lists: list[Any] = [()] * len(table)
+    for row, cell in zip(column.rows.tolist(), _lists(table, column, separator), strict=True):
+        lists[row] = cell
+    return lists
+
+
+def _holds_events(lists: Sequence[Any]) -> bool:
+    """A tuple within a list is a symbol."""
+    return any(is_list(item) and not isinstance(item, tuple) for item in chain.from_iterable(lists))
 
 
 def _rows(table: Table, lists: Sequence[Any], lines: Any) -> Rows:

@@ -217,6 +217,8 @@ def test_backends_tells_encoded_from_filtered(capsys):
     headers = [line[1:] for line in lines if line[:1] in (["itemsets"], ["sequences"], ["events"])]
     expected = [["learnt" if name == "sat:lazy" else "encoded" for name in header] for header in headers]
     assert [line[1:] for line in lines if line[:1] == ["MinSupport"]] == expected != []
+    names = [line[0] for line in lines if line]
+    assert list(map(names.count, ("counts", "MinUtility", "occurrences"))) == [3, 3, 2]
 
 
 def test_help_loads_no_heavy_library():

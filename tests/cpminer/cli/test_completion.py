@@ -64,7 +64,7 @@ def test_tab_completes(name, tmp_path):
         ("mine --min-support ", []),
         ("mine --regex 'a ", []),
         ("mine --output no/such/folder --plot x.bad --jobs many --to j", ["jsonl"]),
-        ("sample --weight u", ["uniform"]),
+        ("sample --weight u", ["uniform", "utility"]),
         ("rules --sort-by l", ["lift", "leverage"]),
         ("rules --measure lift,k", ["lift,kulczynski"]),
         ("compare --method exact,h", ["exact,hashing"]),

@@ -6,7 +6,14 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
 
+import numpy as np
+import openpyxl
+import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
+from pyarrow import parquet
+from scipy import sparse
 
 import cpminer as cm
 
@@ -111,3 +118,85 @@ def test_a_row_without_a_symbol_needs_no_utility(save):
 def test_a_layout_without_utilities_says_so(save, layout):
     with pytest.raises(cm.DataError, match=f"the {layout} layout has none"):
         cm.read_transactions(save("a,b,price\n1,0,2\n0,1,3\n"), layout, utility="price")
+
+
+COLUMNS = {"id": [1, 2, 1, 1], "item": list("abba"), "qty": [6, -1, 0, 1], "price": [2.55, 0.1, 7.0, 0.2]}
+WORTHS = [[{"a": Fraction("15.5"), "b": 0}], [{"b": Fraction("-0.1")}]]
+
+
+@pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame, pa.table])
+@pytest.mark.parametrize("number", [float, str, lambda price: Decimal(str(price))])
+def test_frames(frame, number):
+    assert (
+        worths(cm.read_transactions(frame(COLUMNS | {"price": list(map(number, COLUMNS["price"]))}), **SALES)) == WORTHS
+    )
+
+
+def test_files_that_have_types(save, tmp_path):
+    frame, book = pd.DataFrame(COLUMNS), openpyxl.Workbook()
+    parquet.write_table(pa.table(frame.astype({"price": "float32"})), tmp_path / "t.parquet")
+    for row in [list(frame), *frame.assign(price=np.nextafter(frame.price, 9)).values.tolist()]:
+        book.active.append(row)
+    book.save(tmp_path / "t.xlsx")
+    for path in (tmp_path / "t.parquet", tmp_path / "t.xlsx", save(frame.to_json(orient="records", lines=True))):
+        assert worths(cm.read_transactions(path, **SALES)) == WORTHS
+
+
+def test_xes(save):
+    event = '<event><string key="concept:name" value="{}"/><float key="cost" value="{}"/></event>'.format
+    traces = f'<trace><int key="n" value="4"/>{event("a", 1.1)}{event("b", -2)}</trace>'
+    path = save(f'<log>{traces}<trace><int key="n" value="2"/></trace></log>')
+    with pytest.warns(cm.MiningWarning, match="no symbol here"):
+        data = cm.read_sequences(path, utility="cost", count_column="case:n")
+    assert (worths(data), data.counts.tolist()) == ([[{"a": Fraction("1.1")}, {"b": -2}], []], [4, 2])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '{"item": ["a", null, "b"], "qty": [2, null, -1], "price": [0.1, null, 3]}\n{"item": []}\n',
+        'item,qty,price,note\n"a,b","2,-1","0.1,3"\n,,,x\n',
+        "item;qty;price;note\na b;2 -1;0,1 3\n;;;x\n",
+    ],
+)
+def test_lists_beside_lists(save, text):
+    data = cm.read_sequences(save(text), "lists", symbol="item", utility="qty,price")
+    assert worths(data) == [[{"a": Fraction("0.2")}, {"b": -3}], []]
+
+
+def test_lists_of_events_must_have_one_shape():
+    def read(items, prices):
+        return cm.read_events(pd.DataFrame({"items": [items], "price": [prices]}), utility="price")
+
+    assert worths(read([["b", "a"], "c"], [[1, 2], 3])) == [[{"a": 2, "b": 1}, {"c": 3}]]
+    with pytest.raises(cm.DataError, match=r'row 0: column "price" needs a number .* has 1 \+ 2 for 2 \+ 1'):
+        read([["b", "a"], "c"], [[1], [2, 3]])
+    with pytest.raises(cm.DataError, match="a set has no order"):
+        read([{"b", "a"}], [[1, 2]])
+
+
+@pytest.mark.parametrize(
+    "form",
+    [np.array, pd.DataFrame, sparse.csr_array, lambda cells: pd.DataFrame(cells).astype(pd.SparseDtype(float, 0))],
+)
+def test_a_table_of_quantities_keeps_its_returns(form):
+    data = cm.read_transactions(form([[0, 0.1, -2], [3, np.nan, 0.25]]), "quantities")
+    assert worths(data) == [[{1: Fraction("0.1"), 2: -2}], [{0: 3, 2: 0.25}]]
+
+
+def test_the_quantities_of_one_id_add_up(save):
+    data = cm.read_transactions(save("id,tea,jam\nx,1,NA\ny,0,2\nx,-3,0.5\n"), "quantities", id="id")
+    assert worths(data) == [[{"tea": -2, "jam": 0.5}], [{"jam": 2}]]
+
+
+def test_a_file_of_spmf_needs_no_flag(save):
+    with pytest.raises(cm.DataError, match="read without --utility"):
+        cm.read_transactions(save("1 2:9:4 5\n"), utility="price")
+
+
+def test_info_advises_utilities_and_sums_them(save, command):
+    arguments = "info", save("id,item,Qty,UnitPrice,n\n1,a,3,0.1,10\n1,b,-1,2,10\n"), "--id", "id", "--symbol", "item"
+    assert any("give --utility Qty,UnitPrice with" in line for line in command(*arguments).lines)
+    shown = command(*arguments, "--utility", "Qty,UnitPrice", "--count-column", "n").lines
+    assert {"total utility -17", "negative utilities 1, which add up to -20"} <= set(shown)
+    assert "worth a look" not in shown

@@ -5,6 +5,7 @@ from itertools import chain, islice
 from typing import Any
 
 from cpminer.readers.origin import Remedy, listed, quoted
+from cpminer.readers.tables.guesses.amounts import count_column
 from cpminer.readers.tables.guesses.logs import LogGuess
 from cpminer.readers.tables.guesses.survey import Survey
 from cpminer.readers.tables.hints import role_of
@@ -17,7 +18,7 @@ _COLUMNS_OF_A_LOG = 3
 _MOST_LABELS = 3  # in a last column that only its place marks as the label
 _ALL_WAYS = (
     "for a log, give --id, --time and --symbol; for measurements, --bins; or give the layout as "
-    "--format baskets, states, onehot, categorical or lists"
+    "--format baskets, states, onehot, quantities, categorical or lists"
 )
 
 
@@ -43,6 +44,8 @@ def guesses(survey: Survey) -> Iterator[Remedy]:
     if log.is_named:
         yield from chain(_lists(survey, log), log.remedies())
         return
+    if not survey.roles.counts and (counts := count_column(survey.free)):
+        yield survey.remedy("if that column counts the records", count_column=counts.name)
     yield from chain(_lists(survey, log), _places(survey))
     if is_of_measurements:
         yield from intervals(survey, "for intervals", "for thresholds")
