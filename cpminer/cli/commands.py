@@ -121,6 +121,7 @@ def _sorted(blocks: "Blocks", matcher: "Matcher", run: "Run") -> "Blocks":
 
 def _write(blocks: "Blocks", matcher: "Matcher", run: "Run", options: Options) -> int:
     """Write the blocks as they come, draw them if a plot is wanted, and return the number of patterns."""
+    from cpminer.applying.spelling import Splicer
     from cpminer.model.block import Block
     from cpminer.solving.finishing import paced
     from cpminer.solving.solutions import held_in_memory
@@ -133,7 +134,7 @@ def _write(blocks: "Blocks", matcher: "Matcher", run: "Run", options: Options) -
     write = (
         write_matches
         if options.get("matches")
-        else partial(write_blocks, about=described, ranked_by=run.task._ranked_by)
+        else partial(write_blocks, about=described, ranked_by=run.task._ranked_by, splice=Splicer(run.overtime()))
     )
     with destination(options["output"], lambda: run.stopped_by) as place:
         pieces = paced(source, Block.take, run, goes_to_terminal(options))

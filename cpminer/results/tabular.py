@@ -11,6 +11,7 @@ from typing import Any, ClassVar, Self, SupportsIndex, TypeVar, overload
 import numpy as np
 
 from cpminer import plot
+from cpminer.applying.spelling import Splicer
 from cpminer.model.arrays import Array
 from cpminer.model.matching import Matcher
 from cpminer.model.pattern import Pattern
@@ -165,9 +166,8 @@ class Tabular(Plottable, Sequence[Row]):
         shows `examples` records for each row.
         """
         to = format_of(path, to)
-        write_sheets(
-            self._sheets(measures, label, to in FOR_PEOPLE), self._matcher, path, to, self._about(label, examples)
-        )
+        sheets = self._sheets(measures, label, to in FOR_PEOPLE)
+        write_sheets(sheets, self._matcher, path, to, self._about(label, examples), Splicer())
 
     def _about(self, label: Hashable | None = None, examples: int = 0) -> About:
         return About(self._asked, lambda: (self.backend, self.stopped_by), self._is_sample, label, examples=examples)

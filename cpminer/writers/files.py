@@ -22,6 +22,7 @@ from cpminer.writers.lines import Lines
 from cpminer.writers.notations import NOTATIONS, Notation
 from cpminer.writers.page.about import About
 from cpminer.writers.sheet import Sheet
+from cpminer.writers.strings import Splice, side_by_side
 from cpminer.writers.text import FORMATS
 
 Destination = str | os.PathLike[str] | None
@@ -47,6 +48,7 @@ def write_blocks(
     label: Hashable | None = None,
     about: About | None = None,
     ranked_by: RankedBy = (),
+    splice: Splice = side_by_side,
 ) -> int:
     """Write plain blocks as they arrive, and return the number of patterns.
 
@@ -56,7 +58,7 @@ def write_blocks(
     shown = ranked_by if to in FOR_PEOPLE else ()
     columns = Sheet.of(Block.of(), matcher, measures, label, shown)
     sheets = (Sheet.of(block, matcher, measures, label, shown) for block in blocks)
-    return write_sheets(chain(sheets, [columns]), matcher, destination, to, about)
+    return write_sheets(chain(sheets, [columns]), matcher, destination, to, about, splice)
 
 
 def write_sheets(
@@ -65,6 +67,7 @@ def write_sheets(
     destination: Destination,
     to: str | None = None,
     about: About | None = None,
+    splice: Splice = side_by_side,
 ) -> int:
     """As `write_blocks`, for one or more sheets with the same columns."""
     to, about = format_of(destination, to), about or About()
@@ -76,7 +79,7 @@ def write_sheets(
             return _write_page(sheets, matcher, file, about)
         if to == "parquet":
             return _write_parquet(sheets, matcher, file)
-        return _write_text(sheets, matcher, file, NOTATIONS[to](len(matcher.data)))
+        return _write_text(sheets, matcher, file, NOTATIONS[to](len(matcher.data)), splice)
 
 
 def check_output(destination: Destination, to: str | None, examples: int = 0) -> None:
@@ -152,8 +155,8 @@ class _StandardOutput(io.RawIOBase):
         return len(data)
 
 
-def _write_text(sheets: Iterable[Sheet], matcher: Matcher, file: Any, notation: Notation) -> int:
-    lines, rows = Lines(notation, matcher), 0
+def _write_text(sheets: Iterable[Sheet], matcher: Matcher, file: Any, notation: Notation, splice: Splice) -> int:
+    lines, rows = Lines(notation, matcher, splice), 0
     for index, sheet in enumerate(sheets):
         if index == 0:
             file.write(notation.header(sheet).encode())
