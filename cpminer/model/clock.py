@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from fractions import Fraction
 from typing import Any
@@ -24,6 +24,7 @@ class Clock:
     ticks_per_unit: int
     is_dated: bool = False
     slack: int = 0  # the ticks by which rounding may have changed a delay
+    is_elapsed: bool = False  # whether dated ticks were given as durations, and so name no day
 
     @classmethod
     def of(cls, times: Sequence[Any] | Array) -> "Clock":
@@ -36,10 +37,11 @@ class Clock:
         if values.dtype.kind in "Mm":
             if np.isnat(values).any():
                 raise DataError("a time is missing")
+            is_elapsed = values.dtype.kind == "m"
             coarse = values.astype(f"{values.dtype.kind}8[us]")
             if np.datetime_data(values.dtype) == ("ns", 1) and (coarse != values).any():
-                return replace(cls.of(values.astype(np.int64)), ticks_per_unit=10**9, is_dated=True)
-            return cls(coarse.astype(np.int64), 10**6, is_dated=True)
+                return cls(cls.of(values.astype(np.int64)).ticks, 10**9, is_dated=True, is_elapsed=is_elapsed)
+            return cls(coarse.astype(np.int64), 10**6, is_dated=True, is_elapsed=is_elapsed)
         if values.dtype.kind not in "iuf" or not (np.abs(values) < _LARGEST_TICK).all():
             raise DataError("times must all be finite numbers below 2**62, or all be dates")
         if values.dtype.kind != "f":
@@ -54,6 +56,13 @@ class Clock:
         ticks = np.rint(values * scale)
         return cls(ticks.astype(np.int64), scale, slack=int((ticks / scale != values).any()))
 
+    def times(self, events: Array) -> Array:
+        """For people: numbers as they were given, durations in seconds, and dates to the microsecond."""
+        ticks = self.ticks[events]
+        if self.is_dated and not self.is_elapsed:
+            return (ticks // (self.ticks_per_unit // 10**6)).astype("M8[us]")
+        return ticks if self.ticks_per_unit == 1 else ticks / self.ticks_per_unit
+
     def most_ticks_in(self, time: Fraction) -> int:
         """The longest delay that is within this time, however its two times were rounded."""
         return math.floor(time * self.ticks_per_unit) + self.slack
@@ -65,7 +74,7 @@ class Clock:
         unit = max(self.ticks_per_unit, other.ticks_per_unit)
         ticks = [clock.ticks * (unit // clock.ticks_per_unit) for clock in (self, other)]
         slack = max(clock.slack * (unit // clock.ticks_per_unit) for clock in (self, other))
-        return Clock(np.concatenate(ticks), unit, self.is_dated, slack)
+        return Clock(np.concatenate(ticks), unit, self.is_dated, slack, self.is_elapsed)
 
 
 def _naive_utc(time: object) -> np.datetime64:
