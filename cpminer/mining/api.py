@@ -129,7 +129,7 @@ def stream(
         with run:
             statement = statement_of(run).summing_utilities()
             for block in at_most(limit, solutions(statement, run), run):
-                yield from Patterns(block, statement.problem.matcher, backend=run.name)
+                yield from statement.problem.matcher.patterns(block)
 
     return Stream(patterns(), run)
 

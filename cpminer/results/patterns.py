@@ -26,7 +26,6 @@ from cpminer.writers.classes import ranking_measures
 from cpminer.writers.page.about import About
 from cpminer.writers.sheet import BREAKDOWNS, Sheet
 
-_OBJECTS_AT_ONCE = 4096
 _CARRIED_OVER = ("backend", "stopped_by", "statistics", "_asked", "_ranked_by")
 
 
@@ -164,8 +163,7 @@ class Patterns(Tabular[Pattern]):
         return len(self._block)
 
     def _row(self, row: int) -> Pattern:
-        return self._matcher.pattern(self._block[row], int(self._block.supports[row]))
+        return self._matcher.pattern_at(self._block, row)
 
     def __iter__(self) -> Iterator[Pattern]:
-        for start in range(0, len(self), _OBJECTS_AT_ONCE):
-            yield from self._matcher.patterns(self._block.take(slice(start, start + _OBJECTS_AT_ONCE)))
+        return self._matcher.patterns(self._block)

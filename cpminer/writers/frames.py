@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Sequence
 from datetime import date
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,12 +15,7 @@ from cpminer.writers.sheet import Sheet, nest
 
 def as_tuples(block: Block, matcher: Matcher) -> list[Any]:
     """The `symbols` of each pattern."""
-    symbols, levels = nest(block, matcher)
-    parts = np.fromiter(matcher.data.vocabulary, object).take(symbols).tolist()
-    for offsets in reversed(levels):
-        flat = tuple(parts)
-        parts = [flat[start:stop] for start, stop in pairwise(offsets.tolist())]
-    return parts
+    return matcher.spelled(block)
 
 
 def values_of(sheet: Sheet, name: str, matcher: Matcher) -> list[Any]:
