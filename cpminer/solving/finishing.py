@@ -38,7 +38,7 @@ class Phase(NamedTuple, Generic[T]):
 
     activity: str
     work: Callable[[Block, Check], T]
-    priority: Callable[[Block], Array]  # small whole numbers, from 0 for the patterns that matter most
+    priority: Callable[[Block], Array]  # whole numbers, the lowest for the patterns that matter most
     preferred: str  # a name for those
 
 
@@ -86,13 +86,14 @@ def attend(run: Run, activity: str, work: Callable[[Check], T], is_over: Callabl
 
 def _foremost(blocks: list[Block], priority: Callable[[Block], Array], most: int) -> Block:
     """So many of the patterns, by priority. Two quick passes find them, with no sort of the others."""
-    counts = np.zeros(1, np.int64)
+    lowest, last = np.zeros(0, np.int64), np.iinfo(np.int64).max
     for keys in map(priority, blocks):
-        if (missing := keys.max(initial=0) + 1 - len(counts)) > 0:
-            counts = np.pad(counts, (0, missing))
-        np.add.at(counts, keys, 1)
-    last = int(np.searchsorted(counts.cumsum(), most))
-    room_for_ties, chosen = most - int(counts[:last].sum()), []
+        if len(lowest := np.append(lowest, keys[keys < last])) > 2 * most:
+            lowest = np.partition(lowest, most - 1)[:most]
+            last = lowest[-1]
+    lowest = np.sort(lowest)[:most]
+    last = lowest[-1] if len(lowest) else 0
+    room_for_ties, chosen = np.count_nonzero(lowest == last), []
     for block in blocks:
         keys = priority(block)
         ties = np.flatnonzero(keys == last)[:room_for_ties]
