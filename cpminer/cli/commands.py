@@ -3,7 +3,6 @@
 import math
 import sys
 from bisect import bisect_left
-from collections.abc import Callable
 from functools import partial
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
@@ -29,7 +28,6 @@ from cpminer.cli.writing import about, destination, draw, goes_to_terminal, outp
 from cpminer.solving.progress import Progress
 
 if TYPE_CHECKING:
-    from cpminer.model.block import Block
     from cpminer.model.matching import Matcher
     from cpminer.solving.run import Run
     from cpminer.solving.solutions import Blocks
@@ -58,7 +56,7 @@ def _tilt_option(topic: Topic) -> Any:
 @task_arguments
 @running_options
 @_limit_option
-@Topic.OUTPUT.option("--sort", is_flag=True, help="By falling support, then size, then symbols; holds all in memory.")
+@Topic.OUTPUT.option("--sort", is_flag=True, help="By falling support (or utility), size and symbols; holds all in memory.")
 @Topic.OUTPUT.option(
     "--matches", is_flag=True, help="Write JSON lines with each pattern's records, and an embedding in each."
 )
@@ -66,7 +64,7 @@ def _tilt_option(topic: Topic) -> Any:
 def mine(**options: Any) -> None:
     """List the patterns that meet the constraints."""
     from cpminer.solving.advice import warn_if_endless
-    from cpminer.solving.ordering import most_significant_first
+    from cpminer.solving.ordering import best_first, in_full_order
     from cpminer.solving.solutions import at_most, solutions, statement_of
 
     with _checked_run(options).interruptible() as run:
@@ -76,9 +74,9 @@ def mine(**options: Any) -> None:
         matcher = statement.problem.matcher
         blocks = at_most(options["limit"], solutions(statement, run, ordered=True), run)
         if options["sort"]:
-            blocks = _sorted(blocks, matcher, run)
+            blocks = in_full_order(blocks, matcher, run)
         elif options["to"] == "table":  # the stored formats are written as they come
-            blocks = most_significant_first(blocks, run)
+            blocks = best_first(blocks, statement, run)
         found = _write(blocks, matcher, run, options)
     if options["sort"] and run.stopped_by == "limit":
         tell("--limit stops the search before sorting; for the most frequent patterns, use --top-k")
@@ -104,19 +102,6 @@ def _checked_run(options: dict[str, Any]) -> "Run":
     Measure.of("support", label_of(options), task.data)
     Sheet.of(Block.of(), Matcher(task.data), options["measures"], label_of(options))
     return Run(task, **run_arguments(options))
-
-
-def _sorted(blocks: "Blocks", matcher: "Matcher", run: "Run") -> "Blocks":
-    from cpminer.solving.finishing import Phase, in_time
-    from cpminer.solving.solutions import held_in_memory
-
-    def sort(block: "Block", check: Callable[[], None]) -> "Block":
-        rows = matcher.order(block, block.supports)
-        check()
-        return block.take(rows)
-
-    phase = Phase("sorting", sort, lambda block: matcher.data.total_count - block.supports, "most frequent")
-    yield in_time(phase, held_in_memory(blocks), run)
 
 
 def _write(blocks: "Blocks", matcher: "Matcher", run: "Run", options: Options) -> int:

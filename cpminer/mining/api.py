@@ -12,7 +12,7 @@ from cpminer.model.significance import Correction
 from cpminer.model.task import PatternSets, Task
 from cpminer.results import Patterns
 from cpminer.solving.advice import warn_if_endless, why_empty
-from cpminer.solving.ordering import most_significant_first
+from cpminer.solving.ordering import best_first
 from cpminer.solving.progress import ProgressOption
 from cpminer.solving.run import Run
 from cpminer.solving.solutions import at_most, count_solutions, held_in_memory, solutions, statement_of
@@ -88,7 +88,7 @@ def mine(
             warn_if_endless(run)
         statement = statement_of(run).summing_utilities()
         found = at_most(limit, solutions(statement, run, ordered=True, in_memory=limit is None), run)
-        blocks = held_in_memory(most_significant_first(found, run))
+        blocks = held_in_memory(best_first(found, statement, run))
         with run.finishing("collecting the patterns"):
             block = Block.join(blocks)
     matcher = statement.problem.matcher

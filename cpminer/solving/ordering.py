@@ -1,26 +1,46 @@
-"""Significant patterns are found in no order, and read from the smallest p-value up."""
+"""Patterns are found in no order. The significant are read from the smallest p-value up, and the rich from the top."""
 
 from contextlib import suppress
 
 from cpminer.model.block import Block
-from cpminer.model.task import Task
-from cpminer.solving.finishing import Abandoned, attend
+from cpminer.model.matching import Matcher
+from cpminer.model.measures import Measure
+from cpminer.model.task import Statement, Task
+from cpminer.solving.finishing import Abandoned, Check, Phase, attend, in_time
 from cpminer.solving.run import Run
 from cpminer.solving.solutions import Blocks, held_in_memory
 
 
-def most_significant_first(blocks: Blocks, run: Run) -> Blocks:
-    """The run's solutions, sorted if it has `Significant` and nothing else ranks them, and if a stop leaves time."""
-    statement = run.task._statement if isinstance(run.task, Task) else None
-    if statement is None or statement.significance is None or statement.is_ranked:
+def best_first(blocks: Blocks, statement: Statement, run: Run) -> Blocks:
+    """The solutions, sorted if `Significant` or `MinUtility` chose them and nothing ranks them, and if time is left."""
+    significance = run.task._statement.significance if isinstance(run.task, Task) else None
+    if statement.is_ranked or not (significance or _is_by_utility(run)):
         yield from blocks
         return
-    held, measure, matcher = held_in_memory(blocks), statement.significance.measure, statement.problem.matcher
+    held, matcher = held_in_memory(blocks), statement.problem.matcher
+    measure = significance.measure if significance else Measure("utility")
 
     def sort(_: object) -> Block:
         block = Block.join(held)
         return block.take(matcher.order(block, measure.scores(block, matcher)))
 
     with suppress(Abandoned):
-        held = [attend(run, "sorting by p_value", sort)] if held else []
+        held = [attend(run, f"sorting by {measure.name}", sort)] if held else []
     yield from held
+
+
+def in_full_order(blocks: Blocks, matcher: Matcher, run: Run) -> Blocks:
+    """The solutions by falling utility if that chose them, or else support. After a stop, only the best few."""
+    measure, best = (Measure("utility"), "richest") if _is_by_utility(run) else (Measure("support"), "most frequent")
+
+    def sort(block: Block, check: Check) -> Block:
+        rows = matcher.order(block, measure.scores(block, matcher))
+        check()
+        return block.take(rows)
+
+    phase = Phase("sorting", sort, lambda block: -measure.scores(block, matcher), best)
+    yield in_time(phase, held_in_memory(blocks), run)
+
+
+def _is_by_utility(run: Run) -> bool:
+    return any(name == "utility" for name, _ in run.task._ranked_by[:1])

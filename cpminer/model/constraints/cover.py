@@ -12,7 +12,7 @@ from cpminer.model.amounts import MOST_UNITS
 from cpminer.model.conditions import ClassRatio, ScoreAtLeast, SupportAtMost
 from cpminer.model.constraints.base import Constraint, Draft
 from cpminer.model.data import Kind
-from cpminer.model.measures import Measure, check_measure, class_of, comparable, least_score_within
+from cpminer.model.measures import Measure, RankedBy, check_measure, class_of, comparable, least_score_within
 from cpminer.model.quantities import exact, record_count, round_up, threshold
 
 
@@ -125,6 +125,10 @@ class MinScore(Constraint):
             return least_score_within(exact(self.score, "MinScore"))
         return math.inf if self.score == math.inf else float(comparable(float(threshold(self.score, "MinScore"))))
 
+    @property
+    def _ranked_by(self) -> RankedBy:
+        return (("utility", None),) if self.measure == "utility" else ()
+
     def _add_to(self, draft: Draft) -> None:
         measure = Measure.of(self.measure, self.label, draft.data)
         least = self._threshold()
@@ -154,6 +158,10 @@ class MinUtility(Constraint):
 
     def __post_init__(self) -> None:
         exact(self.utility, "MinUtility")
+
+    @property
+    def _ranked_by(self) -> RankedBy:
+        return (("utility", None),)
 
     def _add_to(self, draft: Draft) -> None:
         MinScore("utility", self.utility)._add_to(draft)
