@@ -56,9 +56,11 @@ def _tilt_option(topic: Topic) -> Any:
 @task_arguments
 @running_options
 @_limit_option
-@Topic.OUTPUT.option("--sort", is_flag=True, help="By falling support (or utility), size and symbols; holds all in memory.")
 @Topic.OUTPUT.option(
-    "--matches", is_flag=True, help="Write JSON lines with each pattern's records, and an embedding in each."
+    "--sort", is_flag=True, help="By falling support (or utility), size and symbols; holds all in memory."
+)
+@Topic.OUTPUT.option(
+    "--matches", is_flag=True, help="Add each pattern's records, and an embedding in each; JSON lines by default."
 )
 @writing_options
 def mine(**options: Any) -> None:
@@ -91,12 +93,10 @@ def _checked_run(options: dict[str, Any]) -> "Run":
     from cpminer.model.measures import Measure
     from cpminer.solving.run import Run
     from cpminer.writers.files import check_output, format_of
-    from cpminer.writers.matches import check_matches
+    from cpminer.writers.matches import format_of_matches
     from cpminer.writers.sheet import Sheet
 
-    if options.get("matches"):
-        check_matches(options["output"], options["to"])
-    options["to"] = "jsonl" if options.get("matches") else format_of(options["output"], options["to"])
+    options["to"] = (format_of_matches if options.get("matches") else format_of)(options["output"], options["to"])
     check_output(options["output"], options["to"], options["examples"])
     task = build_task(options)
     Measure.of("support", label_of(options), task.data)

@@ -82,11 +82,13 @@ def command_line() -> str:
 
 def about(options: Options, run: "Run", **settings: object) -> "About":
     """What a page says of this command. `settings` are what it was asked besides the task's constraints."""
+    from cpminer.solving.ordering import is_by_utility
     from cpminer.writers.page.about import About, asked_of
 
     asked, is_sample = asked_of(run.task, None, **settings), "samples" in options
     described = About(asked, lambda: (run.name, run.stopped_by), is_sample, is_over=run.overtime())
-    return with_command(replace(described, correction=lambda: run.correction), options)
+    described = replace(described, correction=lambda: run.correction, is_by_utility=is_by_utility(run))
+    return with_command(described, options)
 
 
 def with_command(about: "About", options: Options) -> "About":

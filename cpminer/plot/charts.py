@@ -12,16 +12,17 @@ from cpminer.model.measures import Measure, require_labels
 from cpminer.model.quantities import whole
 from cpminer.model.ranks import rank_patterns, representatives
 from cpminer.plot.canvas import AS_TEXT, COLOURS, Axes, Figure, dress, new_figure, say_empty, whole_ticks
-from cpminer.plot.shown import Patterns, Rules
+from cpminer.plot.shown import Patterns, Rules, figures_of
 from cpminer.writers.classes import Classes, classes_to_show, ranking_measures
 from cpminer.writers.notations import for_people
-from cpminer.writers.text import counted, levels_of, printable, shorten, spell, spell_nested
+from cpminer.writers.text import counted, levels_of, printable, shorten, spell, spell_nested, unit_of
 
 _BARS = 15
 _WIDEST_LABEL = 56
 _MOST_LABEL_LINES = 4
 _SUPPORT_BINS = 30
 _MOST_DOTS = 20_000
+_ROOM_PER_CHARACTER = 0.025  # of the longest bar, for the note after it
 _NAMED_RULES = 5
 _WIDEST_RULE = 120
 _NOTE_HEIGHT = 0.06  # of the chart
@@ -73,7 +74,7 @@ def contrasts(patterns: Patterns, n: int = _BARS) -> Figure:
 
 
 def _draw_classes(axes: Axes, best: Patterns, classes: Classes) -> None:
-    dress(axes, "Share of each class", "covered records of the class")
+    dress(axes, "Share of each class", f"covered {unit_of(best.data)}s of the class")
     if not best:
         say_empty(axes, "no patterns")
         return
@@ -120,7 +121,8 @@ def overview(patterns: Patterns) -> Figure:
 
 
 def _titled(figure: Figure, result: Patterns | Rules) -> Figure:
-    where = f" in {counted(len(result._matcher.data), 'record')}" * result._matcher.has_records
+    data = result._matcher.data
+    where = f" in {counted(data.total_count, unit_of(data))}" * result._matcher.has_records
     where += f", with {correction}" if (correction := getattr(result, "correction", None)) else ""
     figure.suptitle(f"{counted(len(result), result._noun)}{where}{result._shortfall()}", fontweight="bold")
     return figure
@@ -160,14 +162,15 @@ def _draw_bars(axes: Axes, best: Patterns, repeats: Array, by: str, label: Any) 
     lengths = measure.scores(best._block, best._matcher) / math.log(10) if measure.is_chance else values
     longest = np.abs(lengths[np.isfinite(lengths)]).max(initial=0) or 1
     bars = axes.barh(range(len(best)), np.minimum(lengths, 1.1 * longest), color=COLOURS[0])  # growth can be infinite
+    figures = figures_of(best, by, [_note(by, value) for value in values.tolist()])
     notes = [
-        _note(by, value) + (f" (drawn {times} times)" if times > 1 else "")
-        for value, times in zip(values.tolist(), repeats.tolist(), strict=True)
+        note + (f" (drawn {times} times)" if times > 1 else "")
+        for note, times in zip(figures, repeats.tolist(), strict=True)
     ]
     axes.bar_label(bars, notes, padding=3, fontsize=8)
     axes.set_yticks(range(len(best)), _labels(best), fontsize=9, **AS_TEXT)
     axes.set_ylim(max(4, len(best)) - 0.4, -0.6)
-    axes.margins(x=0.4 if repeats.max() > 1 else 0.18 if measure.is_chance else 0.1)
+    axes.margins(x=max(0.1, _ROOM_PER_CHARACTER * max(map(len, notes))))
     axes.tick_params(axis="y", length=0)
     if values.dtype.kind == "i":
         whole_ticks(axes.xaxis)

@@ -10,7 +10,7 @@ from cpminer.model.data import Dataset
 from cpminer.model.pattern import Pattern, PatternSet
 from cpminer.model.quantities import whole
 from cpminer.plot.canvas import AS_TEXT, COLOURS, Axes, Figure, new_figure, say_empty
-from cpminer.plot.shown import Patterns
+from cpminer.plot.shown import Patterns, figures_of
 from cpminer.writers.text import counted, shorten, spell_symbol
 
 _PANELS_ACROSS = 3
@@ -31,11 +31,17 @@ class _Arrangement(NamedTuple):
     bands: Array
     columns: Array
     items: Array  # those shown, from left to right
+    weights: Array  # of each record
+
+    @property
+    def heights(self) -> Array:
+        """The support of each band."""
+        return np.bincount(self.bands, self.weights)
 
     def shares(self, records: Array) -> Array:
         """How much of each band these records fill."""
-        sizes = np.bincount(self.bands)
-        return np.bincount(self.bands[records], minlength=len(sizes)) / sizes
+        heights = self.heights
+        return np.bincount(self.bands[records], self.weights[records], len(heights)) / heights
 
 
 def tilings(patterns: Patterns, n: int = 6) -> Figure:
@@ -63,11 +69,18 @@ def tilings(patterns: Patterns, n: int = 6) -> Figure:
     panels = list(map(_tiles_of, shown))
     arrangement = _arrange(data, [tile for tiles in panels for tile in tiles])
     background = _background(data, arrangement)
-    for index, (tiles, area) in enumerate(zip(panels, shown.measure("area").tolist(), strict=True)):
+    titles = figures_of(shown, "area", [f"area {area:,}" for area in shown.measure("area").tolist()], "\n")
+    for index, (tiles, title) in enumerate(zip(panels, titles, strict=True)):
         axes = figure.add_subplot(down, across, index + 1)
-        axes.imshow(_painted(background, arrangement, tiles), aspect="auto", interpolation="nearest")
-        axes.set_title(f"area {area:,}", loc="left", fontsize=10)
-        axes.set(yticks=[], ylabel="" if index % across else counted(len(data), "record"))
+        picture = _painted(background, arrangement, tiles)
+        if data.counts is None:
+            axes.imshow(picture, aspect="auto", interpolation="nearest")
+        else:
+            edges = np.append(0, arrangement.heights.cumsum())
+            axes.pcolormesh(np.arange(picture.shape[1] + 1) - 0.5, edges, picture, rasterized=True)
+            axes.invert_yaxis()
+        axes.set_title(title, loc="left", fontsize=10)
+        axes.set(yticks=[], ylabel="" if index % across else counted(data.total_count, "record"))
         _name_items(axes, data, arrangement.items)
     return figure
 
@@ -86,7 +99,7 @@ def _arrange(data: Dataset, tiles: list[_Tile]) -> _Arrangement:
     items = items[tiled | (np.cumsum(~tiled) <= _MOST_ITEMS - tiled.sum())]
     columns = np.full(len(data.vocabulary), -1)
     columns[items] = np.arange(len(items))
-    return _Arrangement(bands, columns, items)
+    return _Arrangement(bands, columns, items, np.ones(len(data)) if data.counts is None else data.counts)
 
 
 def _grouped(groups: list[Array], ties: Array) -> Array:
@@ -100,10 +113,10 @@ def _grouped(groups: list[Array], ties: Array) -> Array:
 
 def _background(data: Dataset, arrangement: _Arrangement) -> Array:
     """The data in grey, as [band, column, RGB]."""
-    band_sizes, width = np.bincount(arrangement.bands), len(arrangement.items)
-    bands, columns = arrangement.bands[rows_of(data.offsets)], arrangement.columns[data.symbols]
-    ones = np.bincount((bands * width + columns)[columns >= 0], minlength=len(band_sizes) * width)
-    density = ones.reshape(-1, width) / band_sizes[:, None]
+    heights, width, columns = arrangement.heights, len(arrangement.items), arrangement.columns[data.symbols]
+    records, columns = rows_of(data.offsets)[columns >= 0], columns[columns >= 0]
+    ones = np.bincount(arrangement.bands[records] * width + columns, arrangement.weights[records], len(heights) * width)
+    density = ones.reshape(-1, width) / heights[:, None]
     return np.repeat(1 - _PRESENT * density[:, :, None], 3, axis=2)
 
 

@@ -10,6 +10,7 @@ from cpminer.model.matching import Matcher
 from cpminer.model.measures import RankedBy
 from cpminer.model.significance import Correction
 from cpminer.plot.canvas import Figure
+from cpminer.writers.notations import utility_for_people
 
 Pictures = dict[str, Callable[[Any], Figure]]
 """The functions that draw a result, by kind; the default comes first."""
@@ -48,3 +49,14 @@ class Rules(Rows, Protocol):
     _labels: tuple[Hashable, ...] | None  # of class rules, whose consequent is a label
 
     def measure(self, name: str) -> Array: ...
+
+
+def figures_of(patterns: Patterns, measure: str, notes: list[str], between: str = ", ") -> list[str]:
+    """The notes on a measure of each pattern, each with its utility if the data has any."""
+    if (amounts := patterns.data._utilities) is None:
+        return notes
+    units = patterns._matcher.utilities(patterns._block).tolist()
+    utilities = [utility_for_people(each, amounts.scale, ",") for each in units]
+    if measure == "utility":
+        return utilities
+    return [f"{note}{between}utility {each}" for note, each in zip(notes, utilities, strict=True)]

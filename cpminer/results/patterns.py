@@ -85,7 +85,8 @@ class Patterns(Tabular[Pattern]):
     def measure(self, name: str, label: Hashable | None = None) -> Array:
         """A measure of each pattern, such as "size" or "chi2". "class_counts" and "class_shares" give a row of them."""
         if name in BREAKDOWNS:
-            _, *columns = self._sheet([name]).numbers.values()
+            numbers = self._sheet([name]).numbers
+            columns = [values for column, values in numbers.items() if column not in ("support", "utility")]
             return columns[0] if name == "share" else np.column_stack(columns)
         return Measure.of(name, label, self.data).values(self._block, self._matcher).copy()
 

@@ -14,7 +14,7 @@ from cpminer.solving.solutions import Blocks, held_in_memory
 def best_first(blocks: Blocks, statement: Statement, run: Run) -> Blocks:
     """The solutions, sorted if `Significant` or `MinUtility` chose them and nothing ranks them, and if time is left."""
     significance = run.task._statement.significance if isinstance(run.task, Task) else None
-    if statement.is_ranked or not (significance or _is_by_utility(run)):
+    if statement.is_ranked or not (significance or is_by_utility(run)):
         yield from blocks
         return
     held, matcher = held_in_memory(blocks), statement.problem.matcher
@@ -31,7 +31,7 @@ def best_first(blocks: Blocks, statement: Statement, run: Run) -> Blocks:
 
 def in_full_order(blocks: Blocks, matcher: Matcher, run: Run) -> Blocks:
     """The solutions by falling utility if that chose them, or else support. After a stop, only the best few."""
-    measure, best = (Measure("utility"), "richest") if _is_by_utility(run) else (Measure("support"), "most frequent")
+    measure, best = (Measure("utility"), "richest") if is_by_utility(run) else (Measure("support"), "most frequent")
 
     def sort(block: Block, check: Check) -> Block:
         rows = matcher.order(block, measure.scores(block, matcher))
@@ -42,5 +42,6 @@ def in_full_order(blocks: Blocks, matcher: Matcher, run: Run) -> Blocks:
     yield in_time(phase, held_in_memory(blocks), run)
 
 
-def _is_by_utility(run: Run) -> bool:
+def is_by_utility(run: Run) -> bool:
+    """Whether that is the first of the measures that choose the solutions."""
     return any(name == "utility" for name, _ in run.task._ranked_by[:1])

@@ -36,6 +36,7 @@ _FOREIGN_SUFFIXES = (".json", ".tsv", ".xls", ".xlsx", ".xml", ".arrow", ".feath
 _PLAIN_SUFFIXES = (".txt", ".text", ".out", ".log", ".dat", ".tmp")
 _NOT_TEXT = "Parquet is not text; name a file to write it to"
 _ROW_GROUP = 1 << 17
+_BYTES_IN_GROUP = 1 << 27
 _TABLES_IN_GROUP = 1024  # a solver's blocks can be tiny, and each table has its overhead
 
 
@@ -78,8 +79,10 @@ def write_sheets(
         if to == "html":
             return _write_page(sheets, matcher, file, about)
         if to == "parquet":
-            return _write_parquet(sheets, matcher, file)
-        return _write_text(sheets, matcher, file, NOTATIONS[to](len(matcher.data)), splice)
+            tables = ArrowTables(matcher)
+            parts = (part for sheet in sheets for part in (sheet.cut(_ROW_GROUP) if len(sheet) else [sheet]))
+            return write_parquet(map(tables.of, parts), file)
+        return _write_text(sheets, matcher, file, NOTATIONS[to](matcher.data), splice)
 
 
 def check_output(destination: Destination, to: str | None, examples: int = 0) -> None:
@@ -175,11 +178,12 @@ def _write_page(sheets: Iterable[Sheet], matcher: Matcher, file: Any, about: Abo
     return content["total"]
 
 
-def _write_parquet(sheets: Iterable[Sheet], matcher: Matcher, file: Any) -> int:
+def write_parquet(tables: Iterable[Any], file: Any) -> int:
+    """Write one or more Arrow tables of one schema, and return the number of rows."""
     parquet = import_extra("pyarrow.parquet", "arrow")
     if file.isatty():
         raise DataError(_NOT_TEXT)
-    groups, rows = _row_groups(sheets, ArrowTables(matcher)), 0
+    groups, rows = _row_groups(tables), 0
     first = next(groups)
     with parquet.ParquetWriter(file, first.schema) as writer:
         for group in chain([first], groups):
@@ -188,16 +192,15 @@ def _write_parquet(sheets: Iterable[Sheet], matcher: Matcher, file: Any) -> int:
     return rows
 
 
-def _row_groups(sheets: Iterable[Sheet], tables: ArrowTables) -> Iterator[Any]:
+def _row_groups(tables: Iterable[Any]) -> Iterator[Any]:
     """Tables of a size that suits Parquet; at least one, to give the file its columns."""
     concat = import_extra("pyarrow", "arrow").concat_tables
     waiting: list[Any] = []
-    rows = 0
-    for sheet in sheets:
-        for part in sheet.cut(_ROW_GROUP) if len(sheet) else [sheet]:
-            if len(part) and (rows >= _ROW_GROUP or len(waiting) >= _TABLES_IN_GROUP):
-                yield concat(waiting)
-                waiting, rows = [], 0
-            waiting.append(tables.of(part))
-            rows += len(part)
+    rows = size = 0
+    for table in tables:
+        if len(table) and (rows >= _ROW_GROUP or size >= _BYTES_IN_GROUP or len(waiting) >= _TABLES_IN_GROUP):
+            yield concat(waiting)
+            waiting, rows, size = [], 0, 0
+        waiting.append(table)
+        rows, size = rows + len(table), size + table.nbytes
     yield concat(waiting)

@@ -36,12 +36,12 @@ def to_pandas(sheet: Sheet, matcher: Matcher) -> Any:
 def to_polars(sheet: Sheet, matcher: Matcher) -> Any:
     """A frame whose patterns are lists. It needs no PyArrow."""
     polars = import_extra("polars", "polars")
-    names = _of_one_type(matcher.data.vocabulary)
+    names = of_one_type(matcher.data.vocabulary)
     vocabulary = polars.Series(names, dtype=None if names else polars.String)
 
     def lists(name: str, block: Block) -> Any:
         if name in sheet.labels:
-            return polars.Series(_of_one_type(sheet.labels[name])).gather(block.tokens)
+            return polars.Series(of_one_type(sheet.labels[name])).gather(block.tokens)
         symbols, levels = nest(block, matcher)
         parts = vocabulary.gather(symbols)
         for offsets in reversed(levels):  # no list is empty, so each has a group
@@ -58,7 +58,7 @@ class ArrowTables:
     def __init__(self, matcher: Matcher) -> None:
         self._arrow = import_extra("pyarrow", "arrow")
         self._matcher = matcher
-        names = _of_one_type(matcher.data.vocabulary)
+        names = of_one_type(matcher.data.vocabulary)
         is_text = not names or isinstance(names[0], str)
         self._vocabulary = self._arrow.array(names, self._arrow.large_string() if is_text else None)
 
@@ -69,7 +69,7 @@ class ArrowTables:
     def _column(self, sheet: Sheet, name: str) -> Any:
         block = sheet.patterns[name]
         if name in sheet.labels:
-            return self._arrow.array(_of_one_type(sheet.labels[name])).take(block.tokens)
+            return self._arrow.array(of_one_type(sheet.labels[name])).take(block.tokens)
         symbols, levels = nest(block, self._matcher)
         parts = self._vocabulary.take(symbols)
         for offsets in reversed(levels):
@@ -77,7 +77,7 @@ class ArrowTables:
         return parts
 
 
-def _of_one_type(vocabulary: Sequence[Any]) -> list[Hashable]:
+def of_one_type(vocabulary: Sequence[Any]) -> list[Hashable]:
     """The symbols if a typed column can hold them all unchanged; otherwise as text, still all different."""
     types = set(map(type, vocabulary))
     if types in ({float}, {bool}, {bytes}, {date}):

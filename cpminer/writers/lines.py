@@ -1,10 +1,12 @@
 """Turns sheets into the lines of a text format."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from cpminer.model.arrays import Array, distinct
+from cpminer.model.arrays import distinct
 from cpminer.model.block import Block
 from cpminer.model.matching import Matcher
 from cpminer.writers.notations import Notation
@@ -61,7 +63,7 @@ class Lines:
         layout[-1] = (*layout[-1][:2], layout[-1][2] + "\n")
         for before, name, after in layout:
             if name in sheet.numbers:
-                columns.append(self._numbers(pending + before, name, after, sheet.numbers[name]))
+                columns.append(self._numbers(pending + before, name, after, sheet))
                 pending = ""
             elif name in sheet.labels:
                 labels = Strings.of(pending + before + label for label in self._notation.labels(sheet.labels[name]))
@@ -81,9 +83,14 @@ class Lines:
             np.add.at(rows, starts[:-1], np.int32(len(self._matcher.data.vocabulary)))
         return Cells(self._symbols(lead), rows, starts)
 
-    def _numbers(self, before: str, column: str, after: str, values: Array) -> Cells:
+    def _numbers(self, before: str, column: str, after: str, sheet: Sheet) -> Cells:
+        spell: Callable[[Any], str] = partial(self._notation.number, column)
+        values = sheet.numbers[column]
+        if column == "utility" and sheet.utilities:
+            spell, values = partial(self._notation.utility, scale=sheet.utilities.scale), sheet.utilities.units
+
         def spelled(numbers: Iterable[float]) -> Strings:
-            return Strings.of(before + self._notation.number(column, number) + after for number in numbers)
+            return Strings.of(before + spell(number) + after for number in numbers)
 
         # A table of all counts up to the largest pays once there have been more rows than it has entries.
         is_count = values.dtype.kind == "i" and values.min() >= 0

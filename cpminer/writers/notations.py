@@ -6,8 +6,14 @@ import re
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
 from typing import ClassVar
 
+import numpy as np
+
+from cpminer.model.arrays import row_sums
+from cpminer.model.data import Dataset
+from cpminer.writers.decimals import decimals_for_people, exactly, with_decimals
 from cpminer.writers.sheet import Sheet
 from cpminer.writers.text import BRACKETS, Brackets, json_escape, printable, quoted, spell_symbol
 
@@ -17,19 +23,19 @@ Layout = list[tuple[str, str, str]]
 _JSON_BRACKETS = dict.fromkeys(BRACKETS, Brackets("[", ", ", "]"))
 _SPMF_SYNTAX = re.compile(r'^(?:-[12]|==>|\||<\d+>|)$|^[#%@]|["\s]')
 SPMF_LABEL = "@"  # before the label of a class rule; a symbol that starts so is quoted
-_SPMF_TAGS = {"support": "SUP", "confidence": "CONF"}
+_SPMF_TAGS = {"support": "SUP", "utility": "UTIL", "confidence": "CONF"}
 _LEAST_CHANCE = 1e-300  # a float holds little less
 # A spreadsheet that splits lines at semicolons would start a cell, and a formula, after this one.
 _BEFORE_FORMULA = re.compile(r";(?=\s*[-+=@])")
 
 
 class Notation(ABC):
-    """A format with one line for each row. `records`, the size of the data, bounds every support."""
+    """A format with one line for each row."""
 
     brackets: ClassVar[Mapping[str, Brackets]]
 
-    def __init__(self, records: int) -> None:
-        self.records = records
+    def __init__(self, data: Dataset) -> None:
+        self._data = data
 
     @abstractmethod
     def symbols(self, vocabulary: Sequence[Hashable]) -> list[str]:
@@ -50,6 +56,10 @@ class Notation(ABC):
     def number(self, column: str, value: float) -> str:
         """The spelling of a number."""
         return repr(value)
+
+    def utility(self, units: int, scale: int) -> str:
+        """The spelling of a utility."""
+        return exactly(units, scale)
 
 
 class Table(Notation):
@@ -74,12 +84,24 @@ class Table(Notation):
     def number(self, column: str, value: float) -> str:
         return for_people(column, value).rjust(self._width(column))
 
+    def utility(self, units: int, scale: int) -> str:
+        return utility_for_people(units, scale).rjust(self._utility_width)
+
     def _width(self, column: str) -> int:
-        kind = column.partition("[")[0]
-        widest = (
-            str(self.records) if kind in ("support", "size", "count") else "100.0%" if kind == "share" else "9999.9999"
-        )
-        return max(len(printable(column)), len(widest), 0 if kind == "share" else len(str(self.records)))
+        kind, records = column.partition("[")[0], str(self._data.total_count)
+        if kind == "utility":
+            return self._utility_width
+        widest = records if kind in ("support", "size", "count") else "100.0%" if kind == "share" else "9999.9999"
+        return max(len(printable(column)), len(widest), 0 if kind == "share" else len(records))
+
+    @cached_property
+    def _utility_width(self) -> int:
+        """That of all the data's utilities together, with a sign."""
+        data = self._data
+        assert data._utilities is not None
+        worths = row_sums(np.abs(data._utilities.units), data.offsets)
+        total = int(worths.sum() if data.counts is None else worths @ data.counts)
+        return max(len("utility"), len(utility_for_people(-total, data._utilities.scale)))
 
 
 class JsonLines(Notation):
@@ -107,7 +129,7 @@ class Csv(Notation):
     brackets = _JSON_BRACKETS
 
     def symbols(self, vocabulary: Sequence[Hashable]) -> list[str]:
-        return [_BEFORE_FORMULA.sub(json_escape, _json(symbol)).replace('"', '""') for symbol in vocabulary]
+        return [csv_escaped(_json(symbol)) for symbol in vocabulary]
 
     def layout(self, sheet: Sheet) -> Layout:
         patterns = [(',"' if index else '"', name, '"') for index, name in enumerate(sheet.patterns)]
@@ -148,6 +170,17 @@ def for_people(column: str, value: float) -> str:
     if column.partition("[")[0] == "share":
         return "<0.1%" if 0 < value < 0.0005 else ">99.9%" if 0.9995 <= value < 1 else f"{value:.1%}"
     return f"<{_LEAST_CHANCE:g}" if column == "p_value" and value < _LEAST_CHANCE else rounded(value)
+
+
+def utility_for_people(units: int, scale: int, grouping: str = "") -> str:
+    """Exact, unless the data's utilities have a great many decimals."""
+    decimals = decimals_for_people(scale)
+    return rounded(units / scale) if decimals is None else with_decimals(units, scale, decimals, grouping)
+
+
+def csv_escaped(json_text: str) -> str:
+    """JSON as it stands between the quotes of a cell."""
+    return _BEFORE_FORMULA.sub(json_escape, json_text).replace('"', '""')
 
 
 def _csv_name(column: str) -> str:

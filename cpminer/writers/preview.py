@@ -4,7 +4,7 @@ from html import escape
 
 from cpminer.model.matching import Matcher
 from cpminer.writers.frames import values_of
-from cpminer.writers.notations import for_people
+from cpminer.writers.notations import for_people, utility_for_people
 from cpminer.writers.sheet import Sheet
 from cpminer.writers.text import levels_of, printable, shorten, spell_nested
 
@@ -40,10 +40,12 @@ def as_html(title: str, sheet: Sheet, matcher: Matcher, hidden: int) -> str:
 def _cells(sheet: Sheet, matcher: Matcher) -> tuple[list[list[str]], list[list[str]]]:
     """The columns of numbers and of patterns, each headed by its name."""
     levels = levels_of(matcher)
-    numbers = [
-        [printable(name), *(for_people(name, value) for value in values.tolist())]
-        for name, values in sheet.numbers.items()
-    ]
+    cells = {name: [for_people(name, value) for value in values.tolist()] for name, values in sheet.numbers.items()}
+    if sheet.utilities:
+        cells["utility"] = [
+            utility_for_people(units, sheet.utilities.scale) for units in sheet.utilities.units.tolist()
+        ]
+    numbers = [[printable(name), *column] for name, column in cells.items()]
     patterns = []
     for name in sheet.patterns:
         depth, values = () if name in sheet.labels else levels, values_of(sheet, name, matcher)

@@ -1,10 +1,11 @@
 """What every writer takes: columns of patterns and columns of numbers."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from cpminer.model.amounts import Amounts
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block, symbols_of
 from cpminer.model.matching import Matcher, SetMatcher
@@ -24,6 +25,8 @@ class Sheet:
     numbers: dict[str, Array]
     labels: Mapping[str, Sequence[Hashable]] = field(default_factory=dict)
     """For a column with a label in each row, such as the consequent of class rules: what its tokens stand for."""
+    utilities: Amounts | None = None
+    """The column "utility" in whole units, from which text is spelled: a float has too few digits for large sums."""
 
     @classmethod
     def of(
@@ -34,26 +37,38 @@ class Sheet:
         label: Hashable | None = None,
         ranked_by: RankedBy = (),
     ) -> "Sheet":
-        """A block's patterns, with their supports and further measures.
+        """A block's patterns, with their supports, their utilities if the data has any, and further measures.
 
         A table for people also says what the rows are `ranked_by`, and gets the columns that explain it.
         """
         data, names = matcher.data, column_names([], measures)
         asked = {name: Measure.of(name, label, data) for name in names if name not in BREAKDOWNS}
+        utilities = data._utilities and data._utilities._replace(
+            units=matcher.utilities(block) if len(block) else np.zeros(0, np.int64)
+        )
+        if utilities:
+            block, names = replace(block, utilities=utilities.units), column_names(["utility"], names)
         ranking = ranking_measures(ranked_by, matcher)
-        wanted = {"support": Measure("support")} | {measure.name: measure for measure in reversed(ranking)} | asked
+        wanted = (
+            {name: Measure(name) for name in ("support", "utility")}
+            | {measure.name: measure for measure in reversed(ranking)}
+            | asked
+        )
         classes = classes_to_show(ranking, data)
         if by_class := [name for name in names if name in _BY_CLASS]:
             require_labels(data, by_class[0])
         if len(block) and (classes or by_class or any(measure.reads_classes for measure in wanted.values())):
-            block = Block(block.tokens, block.offsets, block.supports, matcher.class_counts(block))
+            block = replace(block, class_counts=matcher.class_counts(block))
         numbers: dict[str, Array] = {}
         for name in column_names(["support", *["share"] * bool(ranking), *(each.name for each in ranking)], names):
             if name in _BY_CLASS:
                 numbers |= _class_columns(block, matcher, each_class(data), [_BY_CLASS[name]])
+            elif name == "share":
+                numbers[name] = block.supports / data.total_count
             else:
-                numbers[name] = block.supports / len(data) if name == "share" else wanted[name].values(block, matcher)
-        return cls({"pattern": block}, numbers | _class_columns(block, matcher, classes, _BY_CLASS.values()))
+                numbers[name] = wanted[name].values(block, matcher)
+        numbers |= _class_columns(block, matcher, classes, _BY_CLASS.values())
+        return cls({"pattern": block}, numbers, utilities=utilities)
 
     def __len__(self) -> int:
         return len(self.numbers["support"])
@@ -65,6 +80,7 @@ class Sheet:
                 {name: _view(block, start, start + rows) for name, block in self.patterns.items()},
                 {name: values[start : start + rows] for name, values in self.numbers.items()},
                 self.labels,
+                self.utilities and self.utilities._replace(units=self.utilities.units[start : start + rows]),
             )
 
 

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
+    from cpminer.model.data import Dataset
     from cpminer.model.locating import Locator
     from cpminer.model.pattern import Pattern
 
@@ -82,6 +83,11 @@ def shorten(text: str, width: int) -> str:
     """The text, less its middle if it is longer than `width`."""
     kept = width - len("...")
     return text if len(text) <= width else f"{text[: kept - kept // 2]}...{text[len(text) - kept // 2 :]}"
+
+
+def unit_of(data: "Dataset") -> str:
+    """What a support counts."""
+    return "position" if data._is_anchored else "record"
 
 
 def counted(number: int, noun: str) -> str:

@@ -110,6 +110,7 @@ class MinScore(Constraint):
     """
 
     kinds = ("itemsets", "sequences", "events", "sets")
+    _stage = -1
     measure: str
     score: float
     label: Hashable | None = None
@@ -153,6 +154,7 @@ class MinUtility(Constraint):
     """
 
     kinds = ("itemsets", "sequences", "events", "sets")
+    _stage = -1
 
     utility: float
 

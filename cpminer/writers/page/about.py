@@ -11,7 +11,7 @@ from cpminer.model.constraints.base import Constraint
 from cpminer.model.constraints.embedding import StatedEmbedding
 from cpminer.model.data import Dataset
 from cpminer.model.task import PatternSets, Task
-from cpminer.writers.text import counted, printable, shorten
+from cpminer.writers.text import counted, printable, shorten, unit_of
 
 _LONGEST_TERM = 300
 _BRIEF = reprlib.Repr()
@@ -35,6 +35,7 @@ _MEANINGS = {
     "Maximal": "no longer pattern is frequent enough",
     "Free": "no shorter pattern is in the same records",
     "TopK": "the best {k} by {by}",
+    "MinUtility": "with a utility of at least {utility}",
     "MinScore": "{measure} of at least {score}",
     "Significant": "unlikely to be luck, at the level {alpha}",
     "Diverse": "overlapping a better one by at most {overlap}",
@@ -49,6 +50,12 @@ _MEANINGS = {
     "best": "the best {}",
     "by": "ranked by {}",
     "weight": "drawn at random, weight: {}",
+}
+_OF_OCCURRENCES = {
+    "MinSupport": "starting at {support} or more of the positions",
+    "MaxSupport": "starting at {support} or fewer of the positions",
+    "Closed": "no longer pattern starts at the same positions",
+    "Free": "no shorter pattern starts at the same positions",
 }
 
 
@@ -67,6 +74,7 @@ class About:
     asked: Asked | None = None
     ending: Callable[[], tuple[str, str | None]] | None = None  # the back end and `stopped_by`, after the last sheet
     is_sample: bool = False
+    is_by_utility: bool = False  # whether that chose the rows, which may still come in no order
     label: Hashable | None = None  # the class that measures set against the rest
     command: str = ""
     file: str = ""
@@ -99,17 +107,20 @@ def asked_of_file(name: str, rows: int) -> Asked:
 
 def sizes_of(data: Dataset) -> str:
     """Enough to tell one dataset from another, at no cost."""
-    return f"{counted(len(data), 'record')} with {counted(len(data.symbols), 'symbol')}"
+    within = f" in {counted(len(data._sequences), 'sequence')}" * data._is_anchored
+    weighed = "" if data.counts is None else f", counted as {data.total_count:,},"
+    return f"{counted(len(data), unit_of(data))}{within}{weighed} with {counted(len(data.symbols), 'symbol')}"
 
 
 def _terms(task: Task | PatternSets) -> list[tuple[str, str]]:
-    own = [_term_of(each) for each in task.constraints if not isinstance(each, StatedEmbedding)]
+    meanings = _MEANINGS | _OF_OCCURRENCES if task.data._is_anchored else _MEANINGS
+    own = [_term_of(each, meanings) for each in task.constraints if not isinstance(each, StatedEmbedding)]
     if isinstance(task, Task):
         return own
     return [*_terms(task.task), (f"PatternSets({task.k})", f"in sets of {task.k}"), *own]
 
 
-def _term_of(constraint: Constraint) -> tuple[str, str]:
+def _term_of(constraint: Constraint, meanings: dict[str, str]) -> tuple[str, str]:
     if not is_dataclass(constraint) or hasattr(constraint, "operator"):
         return _term(repr(constraint), "")
     name, values, arguments = type(constraint).__name__, {}, list[str]()
@@ -121,7 +132,7 @@ def _term_of(constraint: Constraint) -> tuple[str, str]:
     if isinstance(share := getattr(constraint, "support", None), float):
         values["support"] = f"{100 * share:g}%"
     is_ours = type(constraint).__module__.startswith("cpminer.")
-    meaning = _MEANINGS.get(name, "").format(**values) if is_ours else ""
+    meaning = meanings.get(name, "").format(**values) if is_ours else ""
     if getattr(constraint, "measure", None) == "p_value":
         meaning = meaning.replace("at least", "at most")
     if getattr(constraint, "among", None) == "solutions":

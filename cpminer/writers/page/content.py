@@ -7,15 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from cpminer.model.arrays import distinct
+from cpminer.model.arrays import Array, distinct
+from cpminer.model.data import Dataset
 from cpminer.model.matching import Matcher
+from cpminer.writers.decimals import decimals_for_people
 from cpminer.writers.notations import Table
 from cpminer.writers.page.about import About, sizes_of
 from cpminer.writers.page.examples import Examples
 from cpminer.writers.page.headings import column_of, heading_of
 from cpminer.writers.page.keeping import Kept, keep_best
 from cpminer.writers.sheet import Sheet, nest
-from cpminer.writers.text import STOP_CAUSES, counted, levels_of, printable, spell_symbol
+from cpminer.writers.text import STOP_CAUSES, counted, levels_of, printable, spell_symbol, unit_of
 
 _SIDES = {"pattern": "Pattern", "antecedent": "If", "consequent": "Then"}
 _CLASSES_NAMED = 6
@@ -23,7 +25,7 @@ _CLASSES_NAMED = 6
 
 def content_of(sheets: Iterable[Sheet], matcher: Matcher, about: About) -> dict[str, Any]:
     """What the scripts show. `total` is the number of rows that came, kept or not."""
-    kept = keep_best(sheets, matcher, about.is_sample)
+    kept = keep_best(sheets, matcher, about.is_sample, about.is_by_utility)
     examples = Examples(kept, matcher, about.examples, about.is_over) if about.examples else None
     backend, stopped_by = about.ending() if about.ending and not about.is_saved else ("", None)
     sheet, data = kept.sheet, matcher.data
@@ -48,10 +50,11 @@ def content_of(sheets: Iterable[Sheet], matcher: Matcher, about: About) -> dict[
         "notes": list(_notes(kept, noun, about, examples)),
         "total": kept.total,
         "rows": len(sheet),
-        "records": len(data),
+        "records": data.total_count,
+        "unit": unit_of(data),
         "levels": levels_of(matcher),
         # Only the symbols that are shown: the others may be many, or private.
-        "symbols": dict(zip(used, _spelled(used, names, len(data.vocabulary)), strict=True)),
+        "symbols": dict(zip(used, _spelled(used, names, data), strict=True)),
         "sides": [
             {
                 "title": _SIDES.get(name, name),
@@ -67,9 +70,9 @@ def content_of(sheets: Iterable[Sheet], matcher: Matcher, about: About) -> dict[
     }
 
 
-def _spelled(used: list[int], names: list[Hashable], symbols: int) -> list[str]:
+def _spelled(used: list[int], names: list[Hashable], data: Dataset) -> list[str]:
     """Symbols are told apart from each other, and so are the labels after them."""
-    first_label, table = bisect_left(used, symbols), Table(0)
+    first_label, table = bisect_left(used, len(data.vocabulary)), Table(data)
     return [
         text for some in (used[:first_label], used[first_label:]) for text in table.symbols([names[at] for at in some])
     ]
@@ -82,8 +85,10 @@ def _columns(sheet: Sheet, matcher: Matcher) -> Iterator[dict[str, Any]]:
         numbers.setdefault("size", matcher.sizes(sheet.patterns["pattern"]))
     shares = {name: name.replace("count", "share", 1) for name in numbers if name.startswith("count[")}
     for name, values in numbers.items():
-        place = {"share": shares.get(name), "is_detail": name in shares.values()}
-        yield column_of(name, heading_of(name), values.tolist()) | place
+        place: dict[str, Any] = {"share": shares.get(name), "is_detail": name in shares.values()}
+        if name == "utility" and (utilities := matcher.data._utilities):
+            place["decimals"] = decimals_for_people(utilities.scale)
+        yield column_of(name, heading_of(name, unit_of(matcher.data)), values.tolist()) | place
 
 
 def _status(stopped_by: str | None, noun: str, is_sample: bool) -> dict[str, Any]:
@@ -104,15 +109,17 @@ def _facts(matcher: Matcher, about: About, backend: str) -> Iterator[tuple[str, 
         if asked and asked["sizes"] not in ("", sizes):
             yield "Found in", f"other data, of {asked['sizes']}"
     if data.labels is not None:
-        yield "Classes", _classes(data.labels)
+        yield "Classes", _classes(data.labels, data.counts)
     if about.label is not None:
         yield "Chosen class", spell_symbol(about.label)
     yield "Significant", str(about.correction() or "")
     yield "Back end", printable(backend)
 
 
-def _classes(labels: Iterable[object]) -> str:
-    sizes = Counter(labels)
+def _classes(labels: Iterable[object], counts: Array | None) -> str:
+    sizes = Counter(labels if counts is None else ())
+    for label, count in () if counts is None else zip(labels, counts.tolist(), strict=True):
+        sizes[label] += count
     named = [f"{spell_symbol(label)} ({size:,})" for label, size in sizes.most_common(_CLASSES_NAMED)]
     return ", ".join(named) if len(sizes) == len(named) else f"{len(sizes):,}"
 
@@ -136,5 +143,6 @@ def _notes(kept: Kept, noun: str, about: About, examples: Examples | None) -> It
 def _bound(kept: Kept) -> str:
     """The measure of the worst row that was kept, which no other beats."""
     heading, worst = heading_of(kept.measure), kept.sheet.numbers[kept.measure][kept.best_first[-1]].item()
-    spelled = f"{100 * worst:.4g}%" if heading.form == "share" else f"{worst:,.{15 if worst % 1 == 0 else 4}g}"
+    digits = 15 if worst % 1 == 0 or kept.measure == "utility" else 4
+    spelled = f"{100 * worst:.4g}%" if heading.form == "share" else f"{worst:,.{digits}g}"
     return f"{spelled} or {'more' if heading.smaller_is_better else 'less'}"

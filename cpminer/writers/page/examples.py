@@ -23,18 +23,29 @@ Mark = tuple[int, int, int]
 
 
 class _Opening(Matcher):
-    """Looks only in the first `records` records, so that a few examples do not cost a pass over all the data."""
+    """Looks only in the first few records, so that a few examples do not cost a pass over all the data."""
 
-    records = 0
+    _stop = 0
+
+    def look_in(self, records: int, elements: int) -> None:
+        """An occurrence runs on into later records, as far as its steps can reach."""
+        self._stop = int(self.data.record_events[records])
+        for _ in range(elements - 1 if self.data._is_anchored else 0):
+            self._stop = max(
+                self._stop, min(self.windows.next_stop[self._stop - 1], self.windows.span_stop[records - 1])
+            )
 
     def occurrences(self, element: Tokens) -> Array:
-        stop, of_symbols = self.data.record_events[self.records], map(super().occurrences, zip(element))
-        lists = sorted((events[: events.searchsorted(stop)] for events in of_symbols), key=len)
+        of_symbols = map(super().occurrences, zip(element))
+        lists = sorted((events[: events.searchsorted(self._stop)] for events in of_symbols), key=len)
         return reduce(partial(np.intersect1d, assume_unique=True), lists)
 
 
 class Examples:
-    """`rows` has each row's records with their marks, and `records` the parts of them that are shown."""
+    """`rows` has each row's records with their marks, and `records` the parts of them that are shown.
+
+    An occurrence is shown in its sequence, which is then the record.
+    """
 
     def __init__(self, kept: Kept, matcher: Matcher, each: int, is_over: Callable[[], bool]) -> None:
         self._matcher, self._data, self._each = matcher, matcher.data, each
@@ -48,7 +59,8 @@ class Examples:
             if self._size > MOST_SYMBOLS or is_over():
                 break
             sides = [block[row] for block in kept.sheet.patterns.values()]
-            self.rows[row] = list(self._matches(sides, int(kept.sheet.numbers["support"][row])).items())
+            matches = self._matches(sides, int(kept.sheet.numbers["support"][row]))
+            self.rows[row] = [self._in_sequence(record, marks) for record, marks in matches.items()]
             for record, marks in self.rows[row]:
                 self._include(record, marks)
 
@@ -59,6 +71,13 @@ class Examples:
     def content(self) -> dict[str, Any]:
         """As the scripts take it."""
         return {"rows": self.rows, "records": self.records, "whole": WHOLE_RECORD, "context": CONTEXT}
+
+    def _in_sequence(self, record: int, marks: list[Mark]) -> tuple[int, list[Mark]]:
+        if not self._data._is_anchored:
+            return record, marks
+        sequence = int(self._data._sequences.event_records[record])
+        start = record - int(self._data._sequences.record_events[sequence])
+        return sequence, [(start + at, symbol, column) for at, symbol, column in marks]
 
     def _matches(self, sides: list[Tokens], support: int) -> dict[int, list[Mark]]:
         if isinstance(self._matcher, SetMatcher):  # its first records are among the first of its members
@@ -78,16 +97,16 @@ class Examples:
         data, opening = self._data, self._opening
         elements = [(element, column) for column, side in enumerate(sides) for element in opening.elements(side)]
         tokens, wanted = tuple(chain.from_iterable(sides)), min(self._each, support)
-        opening.records = wanted * len(data) // support  # where they would be, if the cover were spread evenly
+        first = max(1, wanted * data.total_count // support)  # where they would be, if the cover were spread evenly
         while True:
-            opening.records = min(len(data), opening.records * _GROWTH)
+            opening.look_in(first := min(len(data), first * _GROWTH), len(elements))
             if data.kind == "itemsets":
                 records = opening.cover(tokens)
                 positions = np.zeros((len(records), len(elements)), np.int64)
             else:
                 records, positions = opening.embeddings(tokens)
-            chosen = np.arange(len(records)) if label is None else np.flatnonzero(data.classes[records] == label)
-            if len(chosen) >= wanted or opening.records == len(data):
+            chosen = np.flatnonzero((records < first) & (label is None or data.classes[records] == label))
+            if len(chosen) >= wanted or first == len(data):
                 break
         return {
             int(records[row]): [
@@ -99,7 +118,7 @@ class Examples:
         }
 
     def _include(self, record: int, marks: list[Mark]) -> None:
-        data = self._data
+        data = self._data._sequences
         first, stop = data.record_events[record : record + 2].tolist()
         length = stop - first
         if record not in self.records:
@@ -109,7 +128,11 @@ class Examples:
                 "label": label,
                 "length": length,
                 "events": {},
-            }
+            } | ({} if data.counts is None else {"count": int(data.counts[record])})
+        if self._data._is_anchored and data.clock:
+            marked = [at for at, _, _ in marks]
+            times = map(str, data.clock.times(first + np.array(marked)).tolist())
+            self.records[record].setdefault("times", {}).update(zip(marked, times, strict=True))
         events = self.records[record]["events"]
         near = (at + step for at, _, _ in marks for step in range(-CONTEXT, CONTEXT + 1))
         for at in range(length) if length <= WHOLE_RECORD else near:

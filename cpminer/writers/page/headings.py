@@ -19,6 +19,7 @@ class Heading(NamedTuple):
 
 _HEADINGS = {
     "support": Heading("Support", "The number of records that hold it."),
+    "utility": Heading("Utility", "What its symbols are worth, summed over the records that hold it."),
     "size": Heading("Size", "The number of symbols in it."),
     "area": Heading("Area", "Support times size: how much of the data it describes."),
     "purity": Heading("Purity", "The share of its records that are in their commonest class.", "share"),
@@ -38,18 +39,27 @@ _HEADINGS = {
     "certainty": Heading("Certainty", "How much of the doubt about the Then side the If side removes."),
     "kulczynski": Heading("Kulczynski", "The mean of the confidences in both directions."),
 }
+_OF_OCCURRENCES = {
+    "support": "The number of its occurrences: the positions at which it starts.",
+    "utility": "What its symbols are worth, summed over its occurrences.",
+    "confidence": "Of the occurrences of the If side, the share that go on to the Then.",
+    "antecedent_support": "The number of occurrences of the If side.",
+}
 
 
-def heading_of(name: str) -> Heading:
-    """The heading of a sheet's column."""
+def heading_of(name: str, unit: str = "record") -> Heading:
+    """The heading of a sheet's column, where a support counts records or positions."""
     if of_class := re.fullmatch(r"(count|share)\[(.*)\]", printable(name)):
         kind, label = of_class.groups()
         if kind == "count":
             return Heading(
-                f"Class {label}", f"The records of the class {label} that hold it, and their share of that class."
+                f"Class {label}", f"The {unit}s of the class {label} that hold it, and their share of that class."
             )
         return Heading(f"Share of {label}", form="share")
-    return _HEADINGS.get(name) or Heading(printable(name))
+    heading = _HEADINGS.get(name) or Heading(printable(name))
+    if unit == "record":
+        return heading
+    return heading._replace(meaning=_OF_OCCURRENCES.get(name) or heading.meaning.replace("record", unit))
 
 
 def column_of(name: str, heading: Heading, values: Iterable[float | None]) -> dict[str, Any]:

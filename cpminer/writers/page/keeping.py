@@ -27,10 +27,11 @@ class Kept(NamedTuple):
     is_ranked: bool
 
 
-def keep_best(sheets: Iterable[Sheet], matcher: Matcher, is_sample: bool = False) -> Kept:
+def keep_best(sheets: Iterable[Sheet], matcher: Matcher, is_sample: bool = False, by_utility: bool = False) -> Kept:
     """The first rows, if they come ranked by one of their columns or are a sample; or else the best.
 
-    Only the end of the stream shows which it is, so both are held.
+    Only the end of the stream shows which it is, so both are held. Patterns that were chosen `by_utility`
+    are put in that order.
     """
     first, best = _Shortlist(matcher, _alike), _Shortlist(matcher, _usual_merits)
     ranking, total = _Ranking(), 0
@@ -39,13 +40,17 @@ def keep_best(sheets: Iterable[Sheet], matcher: Matcher, is_sample: bool = False
         first.add(sheet)
         best.add(sheet)
         total += len(sheet)
+    if by_utility and not is_sample:
+        sheet, best_first = best.settled()
+        if _usual_measure(sheet) == "utility":
+            return Kept(_take(sheet, best_first), total, np.arange(len(sheet)), "utility", True)
     ranked_by = None if is_sample else ranking.measure
     sheet, best_first = (first if ranked_by or is_sample else best).settled()
     return Kept(sheet, total, best_first, ranked_by or _usual_measure(sheet), ranked_by is not None)
 
 
 def _usual_measure(sheet: Sheet) -> str:
-    return next(name for name in ("confidence", "p_value", "support") if name in sheet.numbers)
+    return next(name for name in ("confidence", "p_value", "utility", "support") if name in sheet.numbers)
 
 
 def _merit(sheet: Sheet, name: str) -> Array:

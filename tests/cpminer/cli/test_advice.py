@@ -169,7 +169,7 @@ def test_no_overlap_leaves_the_kind_and_the_file(words, capsys):
     [
         ("mine --sort -o found.json", "cannot write .json"),
         ("mine --plot top.png --measure chi2", "needs labelled records"),
-        ("mine --pattern-sets 2 --matches --to csv", "--matches writes JSON lines"),
+        ("mine --pattern-sets 2 --matches --to table", "--matches writes JSON lines"),
         ("sample --pattern-sets 2 --measure sise", "unknown measure"),
         ("rules -o found.parquet", "needs pyarrow"),
         ("mine --sort -o found.parquet", "needs pyarrow"),

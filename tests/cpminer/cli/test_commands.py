@@ -105,7 +105,7 @@ def test_matches_show_the_records_and_an_embedding_in_each(kind, more, capsys):
     Path("b.txt").write_text("a x b b\nb\ny a b\n")
     assert run(["mine", kind, "b.txt", "--min-support", "2", "--min-size", "2", "--matches"]) == 0
     assert json.loads(capsys.readouterr().out) == {"pattern": ["a", "b"], "support": 2, "cover": [0, 2], **more}
-    assert run(["mine", kind, "b.txt", "--matches", "-o", "out.csv"]) == 2
+    assert run(["mine", kind, "b.txt", "--matches", "-o", "out.html"]) == 2
 
 
 def test_one_is_a_count_and_one_point_zero_is_all(capsys):

@@ -4,6 +4,7 @@ const allRows = Array.from({ length: page.rows }, (_, row) => row);
 const wholeNumbers = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
 const threeDigits = new Intl.NumberFormat("en-US", { minimumSignificantDigits: 3, maximumSignificantDigits: 3 });
 const SEPARATORS = { set: "|", sequence: "→", itemset: "+" };
+const ofOccurrences = page.unit === "position";
 const MOST_PARTS = 60; // of one list in a row of the table
 
 const measures = page.numbers.map((column) => {
@@ -11,7 +12,9 @@ const measures = page.numbers.map((column) => {
   const finite = values.filter(Number.isFinite).sort();
   const [low, high] = [finite[0] ?? 0, finite.at(-1) ?? 0];
   const leastPositive = finite.find((value) => value > 0) ?? 1;
-  return { ...column, values, low, high, leastPositive, isWhole: finite.every(Number.isInteger) };
+  const digits = { minimumFractionDigits: column.decimals, maximumFractionDigits: column.decimals };
+  const exactly = column.decimals ? new Intl.NumberFormat("en-US", digits) : null;
+  return { ...column, values, low, high, leastPositive, exactly, isWhole: finite.every(Number.isInteger) };
 });
 
 function measureNamed(name) {
@@ -34,6 +37,7 @@ function spellNumber(measure, value) {
   if (size === Infinity) return value > 0 ? "∞" : "-∞";
   if (measure.form === "share") return percent(value);
   if (measure.form === "seconds") return value.toFixed(3);
+  if (measure.exactly && size < 1e15) return measure.exactly.format(value);
   if (size >= 1e15 || (size && size < (measure.form === "tiny" ? 1e-3 : 1e-4))) return value.toExponential(1);
   return measure.isWhole || size >= 100 || !size ? wholeNumbers.format(value) : threeDigits.format(value);
 }

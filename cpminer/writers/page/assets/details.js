@@ -6,13 +6,16 @@ function inWords(row) {
   const value = (name) => measureNamed(name)?.values[row];
   const [support, confidence, lift] = ["support", "confidence", "lift"].map(value);
   const share = page.records ? ` of ${wholeNumbers.format(page.records)} (${percent(support / page.records)})` : "";
-  const sentence = `Found in ${counted(support, "record")}${share}.`;
+  const utility = measureNamed("utility");
+  const worth = utility ? `, with a utility of ${spellNumber(utility, utility.values[row])}` : "";
+  const sentence = `${ofOccurrences ? "Starts at" : "Found in"} ${counted(support, page.unit)}${share}${worth}.`;
   if (!(support && confidence && lift)) return sentence;
   const usual = Number((confidence / lift).toPrecision(12));
-  const cases = counted(Math.round(support / confidence), "record");
+  const cases = Math.round(support / confidence);
+  const where = ofOccurrences ? `occurs ${counted(cases, "time")}` : `is in ${counted(cases, "record")}`;
   return (
-    `The If side is in ${cases}, and the rule holds in ${wholeNumbers.format(support)} of them: ` +
-    `${percent(confidence)}. Among all records, ${percent(usual)} have the Then side.`
+    `The If side ${where}, and the rule holds in ${wholeNumbers.format(support)} of them: ` +
+    `${percent(confidence)}. Among all ${page.unit}s, ${percent(usual)} have the Then side.`
   );
 }
 
@@ -31,9 +34,15 @@ function showEvent(symbols, marks) {
   );
 }
 
+/** Where an occurrence lies in its sequence, and when. */
+function spellPlace(positions, times) {
+  const when = times ? `; at ${positions.map((position) => times[position]).join(", ")}` : "";
+  return `, position${positions.length > 1 ? "s" : ""} ${positions.join(", ")}${when}`;
+}
+
 /** The page has only those stretches of a long record that lie around some match. */
 function showRecord([number, matches]) {
-  const { id, label, length, events } = page.examples.records[number];
+  const { id, label, count, length, events, times } = page.examples.records[number];
   const marks = new Map();
   for (const [position, symbol, side] of matches)
     marks.set(position, (marks.get(position) ?? new Map()).set(symbol, side));
@@ -50,9 +59,11 @@ function showRecord([number, matches]) {
   const name = html(
     "div",
     { class: "muted" },
-    "Record ",
+    ofOccurrences ? "Sequence " : "Record ",
     html("bdi", {}, id),
     label && [", class ", html("bdi", {}, label)],
+    count > 1 && `, counted ${counted(count, "time")}`,
+    ofOccurrences && spellPlace([...marks.keys()], times),
   );
   return html(
     "li",

@@ -98,7 +98,7 @@ function drawGraph(rules, width) {
 
 function showGraph() {
   const [title, area] = [html("h2"), html("div", { class: "graph" })];
-  const hint = "A thicker line is a rule with more records. The graph follows the filters and the sorted column.";
+  const hint = "A thicker line is a rule with more support. The graph follows the filters and the sorted column.";
   const mark = markLinked(section("graph", title, area, html("p", { class: "muted hint" }, hint)));
   const draw = () => {
     const rules = bestRules();

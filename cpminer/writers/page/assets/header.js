@@ -33,9 +33,11 @@ function showGlossary() {
   const signs = {
     itemset: ["a + b", "Both together, in no order."],
     sequence: ["a → b", "First a, and later b. Others may come between, unless the question limits that."],
-    set: ["a | b", "The members of a set of patterns. A record counts if it holds any of them."],
+    set: ["a | b", `The members of a set of patterns. A ${page.unit} counts if it holds any of them.`],
   };
-  const record = ["Record", "One case in the data, such as a basket, a visit or a row. It is made of symbols."];
+  const record = ofOccurrences
+    ? ["Position", "A place in a sequence, counted from 0. A pattern occurs once for each position at which it starts."]
+    : ["Record", "One case in the data, such as a basket, a visit or a row. It is made of symbols."];
   const explained = measures.filter((measure) => measure.meaning).map((measure) => [measure.title, measure.meaning]);
   const basics = page.kind === "comparison" ? [] : [record, ...page.levels.map((level) => signs[level])];
   section("glossary", html("h2", {}, "What the words mean"), definitions([...basics, ...explained]));

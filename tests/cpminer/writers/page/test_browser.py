@@ -294,3 +294,11 @@ def test_an_experiment_has_bars_that_follow_its_table(browser, show):
     assert table(browser, "tr.picked") == [[(HOSTILE[0],), ("asp",), ("timed out",)]]
     browser.type("#search", "sat")
     assert browser.each(".bar", "e.style.width") == ["50%", "100%"]
+
+
+def test_an_occurrence_is_named_by_its_sequence_positions_and_times(browser, show):
+    log = cm.Sequences(["xaxb"], ids=["web"], times=[[0, 5, 6, 9]], counts=[2], utilities=[[1, 600.25, 1, 0.5]])
+    show(cm.mine(cm.Task(log.occurrences(), cm.Regex("a b")), "sat"), examples=1)
+    assert browser.text("#details p") == "Starts at 2 positions of 8 (25.0%), with a utility of 1,201.50."
+    assert browser.text("#examples div") == "Sequence web, counted 2 times, positions 1, 3; at 5, 9"
+    assert "record" not in browser.text("#glossary").lower()
