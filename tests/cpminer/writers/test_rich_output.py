@@ -110,11 +110,9 @@ def test_a_higher_ranking_constraint_keeps_its_order():
     assert [pattern[0] for pattern in mined(data, cm.MinUtility(1), cm.TopK(2))] == ["a", "b"]
 
 
-def test_the_command_shows_the_richest_first(monkeypatch, capsys):
-    task = cm.Task(cm.Transactions(["a", "a", "b", "c"], utilities=[[1], [1], [5], [3]]), cm.MinUtility(1))
-    monkeypatch.setattr("cpminer.cli.commands.build_task", lambda options: task)
-    Path("in.txt").write_text("a\n")
-    command = ["mine", "itemsets", "in.txt", "--backend", "sat"]
+def test_the_command_shows_the_richest_first(capsys):
+    Path("in.csv").write_text("basket,item,price\n1,a,1\n2,a,1\n3,b,5\n4,c,3\n")
+    command = "mine itemsets in.csv --id basket --symbol item --utility price --min-utility 1 --backend sat".split()
     assert run(command) == 0
     assert [line.split()[-1] for line in capsys.readouterr().out.splitlines()] == ["pattern", "{b}", "{c}", "{a}"]
     assert run([*command, "--sort", "--to", "spmf"]) == 0
