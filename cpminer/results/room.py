@@ -37,5 +37,8 @@ def check_frame(sheets: Iterable[Sheet], matcher: Matcher, library: str, measure
         size += len(sheet) * len(column_names(sheet.numbers, measures)) * _BYTES_PER_NUMBER
         for block in (block for name, block in sheet.patterns.items() if name not in sheet.labels):
             symbols, levels = nest(block, matcher)
-            size += int(weights[symbols].sum()) + cost.per_list * sum(len(offsets) - 1 for offsets in levels)
+            lists = sum(len(offsets) - 1 for offsets in levels)
+            if library == "pandas" and matcher.data.kind == "events":  # elements of one symbol share their tuples
+                lists -= np.count_nonzero(np.diff(levels[-1]) == 1)
+            size += int(weights[symbols].sum() + cost.per_list * lists)
         check_memory(size, "the frame", "write the result to a file, convert a slice of it such as result[:100_000]")

@@ -74,13 +74,13 @@ class About:
     asked: Asked | None = None
     ending: Callable[[], tuple[str, str | None]] | None = None  # the back end and `stopped_by`, after the last sheet
     is_sample: bool = False
-    is_by_utility: bool = False  # whether that chose the rows, which may still come in no order
     label: Hashable | None = None  # the class that measures set against the rest
     command: str = ""
     file: str = ""
     examples: int = 0  # records for each row
     is_over: Callable[[], bool] = lambda: False  # whether a timeout or Ctrl-C leaves no more time
     correction: Callable[[], object] = lambda: None  # that of `Significant`, after the last sheet
+    is_by_utility: bool = False  # whether that chose the rows, which may still come in no order
 
     @property
     def is_saved(self) -> bool:

@@ -112,7 +112,8 @@ def test_a_higher_ranking_constraint_keeps_its_order():
 
 def test_the_command_shows_the_richest_first(capsys):
     Path("in.csv").write_text("basket,item,price\n1,a,1\n2,a,1\n3,b,5\n4,c,3\n")
-    command = "mine itemsets in.csv --id basket --symbol item --utility price --min-utility 1 --backend sat".split()
+    flags = "--id basket --symbol item --utility price --min-utility 1 --backend sat"
+    command = ["mine", "itemsets", "in.csv", *flags.split()]
     assert run(command) == 0
     assert [line.split()[-1] for line in capsys.readouterr().out.splitlines()] == ["pattern", "{b}", "{c}", "{a}"]
     assert run([*command, "--sort", "--to", "spmf"]) == 0
