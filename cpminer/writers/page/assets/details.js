@@ -63,7 +63,7 @@ function showRecord([number, matches]) {
     html("bdi", {}, id),
     label && [", class ", html("bdi", {}, label)],
     count > 1 && `, counted ${counted(count, "time")}`,
-    ofOccurrences && spellPlace([...marks.keys()], times),
+    ofOccurrences && spellPlace(positions.filter((position) => marks.has(position)), times),
   );
   return html(
     "li",
