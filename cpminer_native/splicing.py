@@ -8,6 +8,7 @@ import numpy as np
 from cpminer.model.arrays import Array
 from cpminer_native import compiler
 from cpminer_native.compiler import entry, inline
+from cpminer_native.tiers import never_interpreted
 
 IS_COMPILED = not compiler._IS_INTERPRETED
 
@@ -51,6 +52,7 @@ def _most_bytes(column: Column) -> int:
     return longest * len(column.rows) if longest <= _LONGEST_ASSUMED else int(column.sizes.take(column.rows).sum())
 
 
+@never_interpreted
 @entry
 def _fill(left: Column, right: Column, alignment: int, word_at_byte: Array, starts: Array, sizes: Array) -> None:
     for line in range(len(sizes)):

@@ -53,5 +53,10 @@ class Tiered:
             return self._compiled(*arguments)
 
 
+def never_interpreted(kernel: Callable[..., Any]) -> Callable[..., Any]:
+    """For an entry whose caller has a quicker way than the interpreter to do small work."""
+    return kernel._compiled if isinstance(kernel, Tiered) else kernel
+
+
 def _may_interpret() -> bool:
     return allowance.reads > 0 and os.environ.get(ALWAYS_VARIABLE, "") in ("", "0")

@@ -8,11 +8,13 @@ import click
 import cpminer as cm
 from cpminer.cli.help import command
 
-_GROUPS = ("itemsets", "sequences", "events", "sets", "papers")
+_GROUPS = ("itemsets", "sequences", "events", "sets", "files", "papers")
 
 
 def tiny_tasks() -> list[tuple[str, str, Callable[[], object]]]:
     """Each with its group and name. A kernel is compiled once for each projection and set of propagators."""
+    from cpminer.applying.spelling import compiled_splice
+
     records = ["abcab", "bca", "acb", "cc"]
     items, words, events = cm.Transactions(records), cm.Sequences(records), cm.EventSequences(records)
     # Less would be sampled without hashing, and matched without a kernel.
@@ -42,6 +44,7 @@ def tiny_tasks() -> list[tuple[str, str, Callable[[], object]]]:
         ("events", "free", mining(events, cm.Free())),
         ("sets", "all", lambda: cm.mine(pairs, progress=False)),
         ("sets", "hashing", hashing(cm.PatternSets(cm.Task(cm.Transactions(["abcde"])), 2))),
+        ("files", "the lines of large results", compiled_splice),
         ("papers", "native:ppic", mining(words, backend="native:ppic")),
         ("papers", "native:ppdc and mixed", mining(words, backend="native:ppdc")),
         ("papers", "native:global", mining(words, backend="native:global")),
