@@ -39,6 +39,6 @@ def check_frame(sheets: Iterable[Sheet], matcher: Matcher, library: str, measure
             symbols, levels = nest(block, matcher)
             lists = sum(len(offsets) - 1 for offsets in levels)
             if library == "pandas" and matcher.data.kind == "events":  # elements of one symbol share their tuples
-                lists -= np.count_nonzero(np.diff(levels[-1]) == 1)
+                lists -= int(np.count_nonzero(np.diff(levels[-1]) == 1))
             size += int(weights[symbols].sum() + cost.per_list * lists)
         check_memory(size, "the frame", "write the result to a file, convert a slice of it such as result[:100_000]")
