@@ -97,6 +97,12 @@ class Problem:
         return data._sums_over_holders(worths if data.counts is None else worths * data.counts)
 
     @property
+    def least_support(self) -> int:
+        """A support that every solution reaches: it is in a record, and so has that one's count."""
+        counts = self.data.counts
+        return self.min_support if counts is None or not len(counts) else max(self.min_support, int(counts.min()))
+
+    @property
     def min_size(self) -> int:
         """A size that every solution reaches."""
         sums = [total for total in self.all(SymbolSum) if total.weights.max(initial=0) > 0]
