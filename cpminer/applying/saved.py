@@ -27,6 +27,7 @@ Row = dict[str, Any]
 
 _SIDES = ("pattern", "antecedent", "consequent")
 _FORMATS = "JSON lines, CSV, SPMF or Parquet"
+_SPMF_FIGURES = re.compile(" #(?:SUP|UTIL):")  # SPMF's miners of utility may give no support
 
 
 class SavedFile:
@@ -67,7 +68,7 @@ class SavedFile:
         if not lines:
             return iter(())
         lines[0] = lines[0].removeprefix("\ufeff")
-        if " #SUP:" in lines[0] and not lines[0].startswith(('{"', "{'")):
+        if _SPMF_FIGURES.search(lines[0]) and not lines[0].startswith(('{"', "{'")):
             return (_spmf_row(line, self.data.kind, self.of_sets) for line in lines)
         self._is_typed = True
         return map(_sides_of, map(json.loads, lines)) if lines[0].lstrip().startswith("{") else self._csv_rows(lines)
@@ -163,9 +164,9 @@ def _sides_of(row: Any) -> Row:
 
 def _spmf_row(line: str, kind: str, of_sets: bool) -> Row:
     """A symbol that could pass for syntax is a JSON string."""
-    words, is_tagged, _ = line.partition(" #SUP:")
-    if not is_tagged:
-        raise ValueError("it has no #SUP:")
+    words, *figures = _SPMF_FIGURES.split(line, maxsplit=1)
+    if not figures:
+        raise ValueError("it has no #SUP: or #UTIL:")
 
     def pattern(words: list[str]) -> list[Any]:
         if kind == "itemsets" and "-1" in words:

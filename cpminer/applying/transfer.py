@@ -86,12 +86,16 @@ def _sorted_within(symbols: Array, groups: Array) -> Array:
 
 
 def _knowing(data: Dataset, names: Sequence[Hashable]) -> Dataset:
+    if data._is_anchored:
+        return _knowing(data._sequences, names).occurrences()
     wider = copy.copy(data)
     for name in [name for name in vars(wider) if isinstance(getattr(type(wider), name, None), cached_property)]:
         delattr(wider, name)
     wider.vocabulary = tuple(in_order({*data.vocabulary, *names}))
     symbols = np.array([wider.symbol_ids[name] for name in data.vocabulary], np.int32)[data.symbols]
     wider.symbols = symbols if data.kind == "sequences" else _sorted_within(symbols, rows_of(data.event_offsets))
+    if data._utilities is not None and wider.symbols is not symbols:
+        wider._utilities = data._utilities.take(np.lexsort([symbols, rows_of(data.event_offsets)]))
     return wider
 
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cpminer.model.arrays import Array, offsets_of, rows_of, stable_order
-from cpminer.model.block import Block, symbols_of
+from cpminer.model.arrays import Array
+from cpminer.model.block import Block
 from cpminer.model.matching import Matcher
-from cpminer.model.trie import Trie
 from cpminer_native.compiler import registers
-from cpminer_native.matching.walk import Records, Tree, Walker, walk
+from cpminer_native.matching.layout import classes_and_counts, plain, tree_of, windows_of
+from cpminer_native.matching.walk import Records, Walker, walk
 from cpminer_native.state.bits import words_for
 
 _BUDGET = 1 << 22  # matches and symbols: some hundredths of a second
@@ -18,20 +18,16 @@ _FIRST_ENDS = 1 << 16
 
 
 class TrieMatcher:
-    """Several threads may each take their own records. Predicates and forbidden steps are not heeded."""
+    """Several threads may each take their own records. Predicates, forbidden steps and occurrences are not heeded."""
 
     def __init__(self, matcher: Matcher, block: Block, by_class: bool = False) -> None:
-        trie = Trie(len(block))
-        ends = trie.add(block)
-        nodes, places, _ = trie.layout()
-        self._nodes = places[ends]
-        self._tree = _tree_of(trie.tokens[nodes], places[trie.parents[nodes[1:]]], self._nodes)
+        self._tree, self._nodes = tree_of(block)
         self._data = data = matcher.data
         self._classes = len(data.class_names) if by_class else 1
-        classes = data.classes if by_class else np.zeros(len(data), np.int32)
-        self._records = Records(
-            *_plain(data.symbols, classes, like=np.int32), *_plain(data.offsets, *_windows(matcher))
-        )
+        classes, counts = classes_and_counts(matcher, by_class)
+        is_free = data.kind != "events" and matcher.embedding.is_plain
+        windows = [np.zeros(0, np.int64)] * 4 if is_free else windows_of(matcher)
+        self._records = Records(*plain(data.symbols, classes, like=np.int32), *plain(counts, data.offsets, *windows))
         self.lengths = np.zeros(len(data), np.int64)
         """The number of patterns in each record that `listed` has been through."""
 
@@ -76,27 +72,3 @@ class TrieMatcher:
             np.zeros(words, np.uint64),
             np.zeros(words_for(words), np.uint64),
         )
-
-
-def _plain(*arrays: Array, like: type = np.int64) -> list[Array]:
-    """Of one type, and writable, so that the kernel is compiled once."""
-    return [np.require(array, like, ["C", "W"]) for array in arrays]
-
-
-def _tree_of(tokens: Array, parents: Array, ends: Array) -> Tree:
-    firsts = offsets_of(np.bincount(parents, minlength=len(tokens))) + 1
-    joins = firsts[1:] - np.bincount(parents[tokens[1:] < 0], minlength=len(tokens))
-    order, columns, twins = stable_order(ends), np.full(len(tokens), -1), np.full(len(ends), -1)
-    np.maximum.at(columns, ends, np.arange(len(ends)))
-    follows = np.flatnonzero(ends[order[1:]] == ends[order[:-1]])
-    twins[order[follows + 1]] = order[follows]
-    return Tree(*_plain(symbols_of(tokens), firsts, joins, columns, twins, like=np.int32))
-
-
-def _windows(matcher: Matcher) -> list[Array]:
-    data = matcher.data
-    if data.kind != "events" and matcher.embedding.is_plain:
-        return [np.zeros(0, np.int64)] * 4
-    offsets = data.event_offsets
-    events = rows_of(offsets)
-    return [offsets[window[events]] for window in matcher.windows] + [offsets[events + 1]]

@@ -11,7 +11,7 @@ from cpminer.model.arrays import Array
 from cpminer_native.compiler import entry, inline, kernel
 from cpminer_native.state.bits import ZERO, bit, lowest_bit, without_lowest
 
-_STEPS_PER_SEARCH = 8  # what finding one child by bisection costs, against testing one
+STEPS_PER_SEARCH = 8  # what finding one child by bisection costs, against testing one
 
 
 class Tree(NamedTuple):
@@ -29,6 +29,7 @@ class Records(NamedTuple):
 
     symbols: Array
     classes: Array
+    counts: Array
     offsets: Array
     next_start: Array
     next_stop: Array
@@ -71,8 +72,9 @@ def walk(
         if cursor.is_cramped:
             return
         if len(counts):
+            row, count = records.classes[cursor.record], records.counts[cursor.record]
             for index in range(1, held):
-                counts[records.classes[cursor.record], walker.queue[index]] += 1
+                counts[row, walker.queue[index]] += count
         else:
             lengths[cursor.record] = _list_in_order(tree, walker, held, found, cursor.written) - cursor.written
             cursor.written += lengths[cursor.record]
@@ -105,20 +107,26 @@ def _add_present(
     tree: Tree, records: Records, walker: Walker, first: int, last: int, start: int, stop: int, held: int
 ) -> int:
     """Queue those of the nodes first .. last - 1 whose symbol is at `start` or later, and count the entries."""
-    if last - first <= _STEPS_PER_SEARCH * (stop - start):
+    if last - first <= STEPS_PER_SEARCH * (stop - start):
         for node in range(first, last):
             walker.queue[held] = node
             held += walker.last[tree.symbols[node]] >= start
         return held
     for position in range(start, stop):
-        symbol, low, high = records.symbols[position], first, last
+        symbol = records.symbols[position]
         if walker.last[symbol] == position:
-            while high - low > 1:
-                middle = (low + high) >> 1
-                low, high = (middle, high) if tree.symbols[middle] <= symbol else (low, middle)
-            walker.queue[held] = low
-            held += tree.symbols[low] == symbol
+            walker.queue[held] = node = child_with(tree, first, last, symbol)
+            held += tree.symbols[node] == symbol
     return held
+
+
+@inline
+def child_with(tree: Tree, low: int, high: int, symbol: int) -> int:
+    """The one of the nodes low .. high - 1 that has the symbol, if any has."""
+    while high - low > 1:
+        middle = (low + high) >> 1
+        low, high = (middle, high) if tree.symbols[middle] <= symbol else (low, middle)
+    return low
 
 
 @kernel
