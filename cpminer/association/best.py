@@ -9,10 +9,12 @@ import math
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from cpminer.association.ceilings import Ceilings
 from cpminer.association.deriving import Deriver, Reading, Sieve
 from cpminer.association.measures import Counts, scores
 from cpminer.association.narrowing import floor_of, takes_a_floor
@@ -27,7 +29,6 @@ from cpminer.solving.ranking import up_to
 from cpminer.solving.run import Run
 from cpminer.solving.solutions import solutions
 
-_UNBOUNDED = ("antecedent_support", "consequent_support")
 _FIRST_SYMBOLS, _MORE_SYMBOLS = 12, 4  # that are frequent in the first round, and the factor from round to round
 _LEAST_STEP = 0.85
 _PATTERNS_AT_ONCE = 1 << 15
@@ -52,11 +53,11 @@ class Pool(Sieve):
 
     def __init__(self, reading: Reading, check: Check = lambda: None) -> None:
         self.bar = Bar(-math.inf, 0, 0)
-        self.ceilings = _ceilings(reading)
+        self.ceilings = Ceilings(reading)
         self.ties_left = math.inf
         self._reading, self._check = reading, check
-        self._by, self._count, self._records = reading.wanted.by, reading.wanted.best or 0, len(reading.matcher.data)
-        self.is_bounded = _is_bounded(reading)
+        self._by, self._count = reading.wanted.by, reading.wanted.best or 0
+        self._records = reading.matcher.data.total_count
         self._deriver = Deriver(reading, check=check)
         self._parts = [self._deriver.splits([], ordered=False)]
 
@@ -64,8 +65,8 @@ class Pool(Sieve):
         """Consider the rules of more patterns."""
         if len(self._deriver.sides) > _MOST_SIDES:
             self._deriver = Deriver(self._reading, check=self._check)
-        self._note_ties(self.ceilings[block.supports], block.supports)
-        if (least := self.least_support) > block.supports.min(initial=least):  # sides are no rarer than their rule
+        self._note_ties(self.ceilings.at(block.supports), block.supports)
+        if (least := self.least_support) > block.supports.min(initial=least):  # a side that goes is counted if needed
             block = block.take(block.supports >= least)
         for batch in self._deriver.batches(block, self):
             self._parts.append(self._deriver.splits([batch], ordered=False))
@@ -76,7 +77,7 @@ class Pool(Sieve):
         """The pool, best first. A rule that was found twice counts once."""
         if len(self._parts) > 1:
             joined = Splits.joined(list(map(self._leading, self._parts)))
-            joined = joined.take(joined.order(self._by, self._records))
+            joined = joined.take(joined.order(self._by, self._reading.matcher))
             is_first = run_starts(joined.antecedents) | run_starts(joined.consequents)
             self._parts = [best := joined.take(np.flatnonzero(is_first)[: self._count])]
             check_room(len(best.supports))
@@ -96,24 +97,22 @@ class Pool(Sieve):
             part = part.take(_reach(bar, values, part.supports, part.sizes))
         return part.trimmed()
 
-    @property
-    def winners(self) -> Array:
-        """For each support, whether a rule that has it could enter."""
-        return _reach(self.bar, self.ceilings, np.arange(len(self.ceilings)), 0) & (self.ceilings > -math.inf)
+    def least_winner(self, low: int, high: int) -> int | None:
+        """The least of these supports with which a rule could enter."""
+        return self.ceilings.first(partial(_reach, self.bar, sizes=0), self.bar.support, low, high)
 
     @property
     def least_support(self) -> int:
         """Below it no rule can enter."""
-        winners = self.winners
-        return int(winners.argmax()) if winners.any() else len(winners)
+        return self.least_winner(1, self._records) or self._records + 1
 
     def patterns(self, supports: Array, sizes: Array) -> Array:
-        return _reach(self.bar, self.ceilings[supports], supports, sizes)
+        return _reach(self.bar, self.ceilings.at(supports), supports, sizes)
 
     def antecedents(self, both: Array, antecedent: Array) -> Array | bool:
-        if not self.is_bounded or self.bar.score == -math.inf:
+        if not self.ceilings.are_bounded or self.bar.score == -math.inf:
             return True
-        return _reach(self.bar, scores(self._by, Counts(both, antecedent, both, self._records)), both, 0)
+        return _reach(self.bar, self.ceilings.given(both, antecedent), both, 0)
 
     def rules(self, counts: Counts, sizes: Array) -> Array:
         values = scores(self._by, counts)
@@ -121,7 +120,7 @@ class Pool(Sieve):
         return _reach(self.bar, values, counts.both, sizes)
 
     def _note_ties(self, values: Array, supports: Array) -> None:
-        if self.ceilings[self.bar.support] == self.bar.score:
+        if self.ceilings.at(np.array([self.bar.support]))[0] == self.bar.score:
             self.ties_left -= np.count_nonzero((values == self.bar.score) & (supports == self.bar.support))
             if self.ties_left < 0:
                 raise _Flood
@@ -130,36 +129,6 @@ class Pool(Sieve):
 def _reach(bar: Bar, values: Array, supports: Array, sizes: Array | int) -> Array:
     wins_a_tie = (supports > bar.support) | ((supports == bar.support) & (-sizes >= bar.shortness))
     return (values > bar.score) | ((values == bar.score) & wins_a_tie)
-
-
-def _is_bounded(reading: Reading) -> bool:
-    """Whether no rule scores more than one of its support whose sides are rarer. Chi2 also rewards repulsion."""
-    wanted, data = reading.wanted, reading.matcher.data
-    if wanted.by != "chi2" or wanted.lift >= 1 or wanted.non_redundant:
-        return wanted.by not in _UNBOUNDED
-    return int(_consequent_supports(reading).max(initial=0)) <= wanted.confidence * len(data)
-
-
-def _consequent_supports(reading: Reading) -> Array:
-    """Those of the labels or the symbols that a consequent may hold."""
-    wanted, data = reading.wanted, reading.matcher.data
-    if wanted.classes is None:
-        return data.symbol_supports[wanted.consequent.allowed]
-    return data.class_sizes[list(wanted.classes)]
-
-
-def _ceilings(reading: Reading) -> Array:
-    """For each support, the score of a rule that is certain and has the rarest consequent that it can."""
-    wanted, data = reading.wanted, reading.matcher.data
-    consequents = np.sort(_consequent_supports(reading))
-    supports = np.arange(1, consequents.max(initial=0) + 1)
-    are_single = wanted.classes is not None or wanted.consequent.longest == 1
-    rarest = consequents[consequents.searchsorted(supports)] if are_single else supports
-    ceilings = np.full(len(data) + 1, -math.inf)
-    ceilings[supports] = (
-        scores(wanted.by, Counts(supports, supports, rarest, len(data))) if _is_bounded(reading) else math.inf
-    )
-    return ceilings
 
 
 class Search:
@@ -175,19 +144,19 @@ class Search:
         if not takes_a_floor(self._statement):
             self._add(self._statement)
             return
-        reached = len(self._problem.data) + 1
+        reached = self._problem.data.total_count + 1
         for level in self._levels():
             if self._pool.least_support >= reached or self._run.is_stopped:
                 return
             reached = max(level, self._pool.least_support)
-            self._band(reached, len(self._problem.data))
+            self._band(reached, self._problem.data.total_count)
 
     def _levels(self) -> Iterator[int]:
         """Falling minimum supports. There is only the last if the rarest rules can score highest, as by lift."""
-        least, ceilings = self._problem.min_support, self._pool.ceilings
+        least, ceilings = self._problem.least_support, self._pool.ceilings
         supports = np.sort(self._problem.data.symbol_supports)[::-1]
-        can_end_early = self._pool.is_bounded and ceilings[least:].max(initial=0) in ceilings[least + 1 :]
-        level, symbols = len(self._problem.data), _FIRST_SYMBOLS
+        can_end_early = ceilings.are_bounded and ceilings.highest(least + 1) >= max(0, ceilings.highest(least))
+        level, symbols = self._problem.data.total_count, _FIRST_SYMBOLS
         while can_end_early:
             level = min(int(level * _LEAST_STEP), int(supports[symbols]) if symbols < len(supports) else level // 2)
             if level * _LEAST_STEP <= least:
@@ -201,7 +170,7 @@ class Search:
         bands, pool = [(low, high)], self._pool
         while bands and not self._run.is_stopped:
             low, high = bands.pop()
-            if not pool.winners[self._problem.min_support if self._of_classes else low : high + 1].any():
+            if not pool.least_winner(self._problem.min_support if self._of_classes else low, high):
                 continue
             try:
                 self._search(self._problem, low, high, _MOST_TIES + (self._reading.wanted.best or 0))
@@ -224,7 +193,7 @@ class Search:
     def _search(self, problem: Problem, low: int, high: int, ties: float = math.inf) -> None:
         low, self._pool.ties_left = max(low, self._pool.least_support), ties
         if low <= high:
-            at_most = [SupportAtMost(high)] if high < len(self._problem.data) else []
+            at_most = [SupportAtMost(high)] if high < self._problem.data.total_count else []
             problem = replace(problem, min_support=low, conditions=(*problem.conditions, *at_most))
             self._add(replace(self._statement, problem=problem))
 

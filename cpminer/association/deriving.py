@@ -75,7 +75,11 @@ class Deriver:
             self._check()
             if self._wanted.lift or self._wanted.best:
                 counts = self.counts(batch)
-                lifts = reaches(counts.both * counts.records, counts.antecedent * counts.consequent, self._wanted.lift)
+                seen, expected = (
+                    counts.times(counts.both, counts.records),
+                    counts.times(counts.antecedent, counts.consequent),
+                )
+                lifts = reaches(seen, expected, self._wanted.lift)
                 batch = batch.take(lifts & sieve.rules(counts, self.sides.sizes[batch.wholes]))
             if self._wanted.non_redundant:
                 form = "classes" if self._of_classes else self._data.kind
@@ -87,7 +91,7 @@ class Deriver:
         """What the measures read."""
         supports = self.sides.supports
         consequents = (self._data.class_sizes if self._of_classes else supports)[batch.consequents]
-        return Counts(batch.supports, supports[batch.antecedents], consequents, len(self._data))
+        return Counts(batch.supports, supports[batch.antecedents], consequents, self._data.total_count)
 
     def _added(self, block: Block) -> tuple[Array, Array]:
         """The nodes of the different patterns, and their rows. Samples repeat, and on other data a support may be 0."""

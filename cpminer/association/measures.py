@@ -8,7 +8,8 @@ import numpy as np
 
 from cpminer.errors import TaskError
 from cpminer.model.arrays import Array
-from cpminer.model.measures import chi2, comparable
+from cpminer.model.data import Dataset
+from cpminer.model.measures import Measure, chi2, comparable
 from cpminer.model.significance import log_p_value
 
 
@@ -23,19 +24,24 @@ class Counts(NamedTuple):
     @property
     def excess(self) -> Array:
         """Leverage x records squared: exactly zero where the sides are independent."""
-        return self.both * self.records - self.antecedent * self.consequent
+        return self.times(self.both, self.records) - self.times(self.antecedent, self.consequent)
+
+    def times(self, supports: Array, others: Array | int) -> Array:
+        """Products of supports. Where a float could not hold one, they are Python's integers, so that ties stay."""
+        return (supports if self.records**2 <= 2**53 else supports.astype(object)) * others
 
 
 def _ratio(above: Array, below: Array, otherwise: float = 0.0) -> Array:
-    return np.divide(above, below, out=np.full(len(above), otherwise), where=below > 0)
+    return np.divide(above, below, out=np.full(len(above), otherwise), where=below > 0, casting="unsafe")
 
 
 def _conviction(n: Counts) -> Array:
-    return _ratio((n.records - n.consequent) * n.antecedent, n.records * (n.antecedent - n.both), np.inf)
+    return _ratio(n.times(n.antecedent, n.records - n.consequent), n.times(n.antecedent - n.both, n.records), np.inf)
 
 
 def _zhang(n: Counts) -> Array:
-    return _ratio(n.excess, np.maximum(n.both * (n.records - n.antecedent), n.antecedent * (n.consequent - n.both)))
+    products = n.times(n.both, n.records - n.antecedent), n.times(n.antecedent, n.consequent - n.both)
+    return _ratio(n.excess, np.maximum(*products))
 
 
 def _table(n: Counts) -> Counts:
@@ -53,30 +59,40 @@ MEASURES: dict[str, Callable[[Counts], Array]] = {
     "antecedent_support": lambda n: n.antecedent.copy(),
     "consequent_support": lambda n: n.consequent.copy(),
     "confidence": lambda n: _ratio(n.both, n.antecedent),
-    "lift": lambda n: _ratio(n.both * n.records, n.antecedent * n.consequent),
-    "leverage": lambda n: n.excess / max(1, n.records) ** 2,
+    "lift": lambda n: _ratio(n.times(n.both, n.records), n.times(n.antecedent, n.consequent)),
+    "leverage": lambda n: np.asarray(n.excess / max(1, n.records) ** 2, float),
     "conviction": _conviction,
     "zhangs_metric": _zhang,
     "jaccard": lambda n: _ratio(n.both, n.antecedent + n.consequent - n.both),
-    "certainty": lambda n: _ratio(n.excess, n.antecedent * (n.records - n.consequent)),
+    "certainty": lambda n: _ratio(n.excess, n.times(n.antecedent, n.records - n.consequent)),
     "kulczynski": lambda n: (_ratio(n.both, n.antecedent) + _ratio(n.both, n.consequent)) / 2,
     "chi2": _chi2,
     "p_value": lambda n: np.exp(log_p_value(*_table(n))),
 }
+NAMES = (*MEASURES, "utility")
+"""With the one measure that is not a function of the supports."""
+_OF_THE_TABLE = ("zhangs_metric", "jaccard", "kulczynski", "chi2", "p_value")
 
 
-def measure_named(name: str) -> Callable[[Counts], Array]:
-    """The function behind a name."""
-    if name not in MEASURES:
-        raise TaskError(f"unknown rule measure {name!r}; the measures are {', '.join(MEASURES)}")
-    return MEASURES[name]
+def check_measure(name: str, data: Dataset | None = None, of_classes: bool = False) -> None:
+    """Refuse what is no measure of rules, or none of rules in this data."""
+    if name not in NAMES:
+        raise TaskError(f"unknown rule measure {name!r}; the measures are {', '.join(NAMES)}")
+    if data is not None and name == "utility":
+        Measure.of(name, None, data)
+    if data is not None and data._is_anchored and not of_classes and name in _OF_THE_TABLE:
+        raise TaskError(
+            f"{name} needs a 2x2 table of the records with and without each side, which occurrences do not have: "
+            "a consequent starts at another position than its rule, and may follow many antecedents at once; "
+            "use confidence, lift, leverage, conviction or certainty, or count sequences and not occurrences"
+        )
 
 
 def scores(name: str, counts: Counts) -> Array:
     """A measure in the form in which it is compared: the larger, the better."""
     if name == "p_value":
         return comparable(-log_p_value(*_table(counts)))
-    return comparable(_chi2(counts)) if name == "chi2" else measure_named(name)(counts)
+    return comparable(_chi2(counts)) if name == "chi2" else MEASURES[name](counts)
 
 
 def reaches(above: Array, below: Array, threshold: Fraction) -> Array:
@@ -84,7 +100,7 @@ def reaches(above: Array, below: Array, threshold: Fraction) -> Array:
     if max(threshold.numerator, threshold.denominator) * int(max(above.max(initial=1), below.max(initial=1))) < 2**63:
         return above * threshold.denominator >= below * threshold.numerator
     above, below = np.broadcast_arrays(above, below)
-    margins = above / below - float(threshold)
+    margins = above / np.maximum(below, 1) - float(threshold)
     reached = margins > 0
     close = np.abs(margins) <= 1e-9 * float(threshold)  # where rounding could matter, Python's integers decide
     reached[close] = above[close].astype(object) * threshold.denominator >= (

@@ -36,14 +36,13 @@ def rules_of_patterns(patterns: Patterns, wanted: Wanted) -> Rules:
 
 
 def _derived(reading: Reading, block: Block, check: Check) -> Splits:
-    if reading.wanted.best:
+    wanted = reading.wanted
+    if wanted.is_pooled:
         pool = Pool(reading, check)
         pool.add(block)
         return pool.best()
     splits = Deriver(reading, len(block), check).all(block)
-    return (
-        splits.take(splits.order(reading.wanted.by, len(reading.matcher.data))) if reading.wanted.is_sorted else splits
-    )
+    return splits.take(splits.order(wanted.by, reading.matcher)[: wanted.best]) if wanted.is_sorted else splits
 
 
 def mine_rules(run: Run, wanted: Wanted, limit: int | None = None, advises: bool = True) -> Rules:
@@ -52,7 +51,7 @@ def mine_rules(run: Run, wanted: Wanted, limit: int | None = None, advises: bool
     statement, reading = narrowed(stated, wanted)
     if advises and limit is None:
         warn_if_endless(run)
-    if wanted.best and limit is None:
+    if wanted.is_pooled and limit is None:
         pool = Pool(reading, _checking(run))
         with suppress(Abandoned):
             Search(statement, reading, pool, run).fill()

@@ -12,6 +12,7 @@ from cpminer.model.arrays import Array
 from cpminer.model.conditions import Condition, Freeness, Maximality, SymbolSum
 from cpminer.model.constraints.base import Draft
 from cpminer.model.constraints.cover import MinRatio
+from cpminer.model.counts import weigh_by
 from cpminer.model.data import Dataset
 from cpminer.model.matching import Matcher
 from cpminer.model.measures import Floor
@@ -42,13 +43,17 @@ def takes_a_floor(statement: Statement) -> bool:
 def floor_of(reading: Reading, support: int) -> Floor:
     """What a pattern needs if it, or an extension, is to give a rule of this support."""
     classes = reading.wanted.classes or ()
-    return Floor(support, classes[0], support, len(reading.matcher.data) + 1) if len(classes) == 1 else Floor(support)
+    return (
+        Floor(support, classes[0], support, reading.matcher.data.total_count + 1)
+        if len(classes) == 1
+        else Floor(support)
+    )
 
 
 def _has_one_consequent(problem: Problem, wanted: Wanted) -> bool:
     supports, sums = problem.data.symbol_supports[wanted.consequent.allowed], problem.all(SymbolSum)
     is_plain = problem.kind == "itemsets" and wanted.classes is None and len(sums) == len(problem.conditions)
-    return is_plain and len(supports) == 1 and 0 < supports[0] < len(problem.data)
+    return is_plain and len(supports) == 1 and 0 < supports[0] < problem.data.total_count
 
 
 def _as_classes(problem: Problem, wanted: Wanted, symbol: int) -> tuple[Problem, Wanted]:
@@ -56,7 +61,7 @@ def _as_classes(problem: Problem, wanted: Wanted, symbol: int) -> tuple[Problem,
     data, classes = copy.copy(problem.data), np.zeros(len(problem.data), np.int32)
     classes[data.offsets.searchsorted(np.flatnonzero(data.symbols == symbol), "right") - 1] = 1
     data.labels, data._classes = tuple(classes.tolist()), (classes, (0, 1))
-    data.class_sizes = np.bincount(classes)
+    data.class_sizes = weigh_by(data.counts, np.arange(len(data)), classes, 2)
     conditions = (
         SymbolSum(total.weights, total.bound - int(total.weights[symbol])) for total in problem.all(SymbolSum)
     )
@@ -94,9 +99,9 @@ def _on_antecedents(problem: Problem, wanted: Wanted) -> list[Condition]:
 
 
 def _confident(data: Dataset, wanted: Wanted, label: int) -> list[Condition]:
-    confidence = max(wanted.confidence, wanted.lift * Fraction(int(data.class_sizes[label]), len(data)))
+    confidence = max(wanted.confidence, wanted.lift * Fraction(int(data.class_sizes[label]), data.total_count))
     draft = Draft(data)
     if confidence:
-        ratio = confidence / (1 - confidence) if confidence < 1 else len(data)
+        ratio = confidence / (1 - confidence) if confidence < 1 else data.total_count
         MinRatio(ratio, data.class_names[label])._add_to(draft)  # type: ignore[arg-type]
     return draft.conditions

@@ -9,8 +9,7 @@ from cpminer.applying.covers import class_counts_in, supports_in
 from cpminer.applying.transfer import translated
 from cpminer.association.splits import Splits
 from cpminer.errors import TaskError
-from cpminer.model.arrays import rows_of
-from cpminer.model.block import Block, uncounted
+from cpminer.model.block import Block
 from cpminer.model.data import Dataset
 from cpminer.model.matching import Matcher
 from cpminer.model.trie import Trie
@@ -24,13 +23,9 @@ def recounted(
     if labels is not None:
         return _of_classes(splits._replace(sides=sides), matcher, labels), matcher
     sides = replace(sides, supports=supports_in(matcher.without_predicates(), sides))
-    rows = np.stack([splits.antecedents, splits.consequents], axis=1).ravel()
-    halves, trie = sides.take(rows), Trie(len(splits.supports))
-    wholes = uncounted(halves.tokens, halves.offsets[::2])
-    if data.kind == "itemsets":
-        wholes = replace(wholes, tokens=np.sort(rows_of(wholes.offsets) << 32 | wholes.tokens).astype(np.int32))
-    nodes, places = np.unique(trie.add(wholes), return_inverse=True)  # many rules split one pattern
-    return splits._replace(sides=sides, supports=supports_in(matcher, trie.block(nodes))[places]), matcher
+    splits, trie = splits._replace(sides=sides), Trie(len(splits.supports))
+    nodes, places = np.unique(trie.add(splits.wholes(data.kind)), return_inverse=True)  # many rules split one pattern
+    return splits._replace(supports=supports_in(matcher, trie.block(nodes))[places]), matcher
 
 
 def _of_classes(splits: Splits, matcher: Matcher, labels: Sequence[Hashable]) -> Splits:

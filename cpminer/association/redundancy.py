@@ -19,7 +19,7 @@ def non_redundant(
     The longest sub-patterns come first, since they defeat most rules. Symbols are dropped from left to right,
     so each sub-pattern is reached once.
     """
-    kept = counts.both * counts.records > counts.antecedent * counts.consequent  # against the empty antecedent
+    kept = counts.excess > 0  # against the empty antecedent
     stack = [
         (rows, rules.antecedents[rows], rules.wholes[rows], np.zeros(len(rows), np.int64), size)
         for size, rows in by_size(sides.sizes[rules.antecedents])
@@ -43,7 +43,8 @@ def non_redundant(
             dropped = sides.matrix(antecedents, size)[parents, slots] if form == "itemsets" else None
             wholes = _without(sides, wholes[parents], slots, dropped)
             both, support = sides.supports[wholes], sides.supports[shorter]
-        kept[rows[(both > 0) & (both * counts.antecedent[rows] >= counts.both[rows] * support)]] = False
+        is_as_confident = counts.times(both, counts.antecedent[rows]) >= counts.times(support, counts.both[rows])
+        kept[rows[(both > 0) & is_as_confident]] = False
         stack.append((rows, shorter, wholes, slots, size - 1))
     return kept
 

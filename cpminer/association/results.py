@@ -11,12 +11,12 @@ import numpy as np
 from cpminer import plot
 from cpminer.applying.covers import supports_in
 from cpminer.applying.transfer import translated
-from cpminer.association.measures import Counts, measure_named
+from cpminer.association.measures import MEASURES, Counts, check_measure
 from cpminer.association.recounting import recounted
 from cpminer.association.splits import Splits
 from cpminer.errors import DataError, TaskError
 from cpminer.model.arrays import Array, row_sums
-from cpminer.model.block import Block, symbols_of, uncounted
+from cpminer.model.block import Block, Tokens, symbols_of, uncounted
 from cpminer.model.data import Dataset
 from cpminer.model.matching import Matcher
 from cpminer.model.quantities import whole
@@ -76,18 +76,26 @@ class Rule(Stored):
     @property
     def cover(self) -> tuple[Hashable, ...]:
         """The ids of the records that hold the whole rule."""
-        if self._matcher is None:
-            raise DataError("this rule was stored without its records; take it from its `Rules` again")
-        data, symbols = self._matcher.data, self.antecedent if self._of_class else self.antecedent + self.consequent
-        records = self._matcher.cover(tokens_for(list(symbols), self._matcher)).tolist()
+        matcher, tokens = self._whole()
+        data, records = matcher.data, matcher.cover(tokens).tolist()
         if self._of_class and data.labels is not None:
             records = [record for record in records if data.labels[record] == self.consequent]
         return tuple(map(data.ids.__getitem__, records))
 
+    def _whole(self) -> tuple[Matcher, Tokens]:
+        if self._matcher is None:
+            raise DataError("this rule was stored without its records; take it from its `Rules` again")
+        symbols = self.antecedent if self._of_class else self.antecedent + self.consequent
+        return self._matcher, tokens_for(list(symbols), self._matcher)
+
     def measure(self, name: str) -> float:
         """The value of a measure, such as "leverage" or "conviction"."""
+        check_measure(name, self._matcher.data if self._matcher else None, self._of_class)
+        if name == "utility":
+            matcher, tokens = self._whole()
+            return matcher.pattern(tokens, self.support).measure(name)
         both, antecedent, consequent = np.array([[self.support], [self.antecedent_support], [self.consequent_support]])
-        return measure_named(name)(Counts(both, antecedent, consequent, self._records)).item()
+        return MEASURES[name](Counts(both, antecedent, consequent, self._records)).item()
 
 
 class Rules(Tabular[Rule]):
@@ -119,11 +127,16 @@ class Rules(Tabular[Rule]):
 
     def measure(self, name: str) -> Array:
         """A measure of each rule, such as "confidence" or "lift"."""
-        return measure_named(name)(self._splits.counts(len(self._matcher.data)))
+        data = self._matcher.data
+        check_measure(name, data, self._labels is not None)
+        if name == "utility" and data._utilities is not None:
+            return data._utilities.numbers(self._splits.utilities(self._matcher))
+        return MEASURES[name](self._splits.counts(data.total_count))
 
     def sorted(self, by: str = "confidence") -> Self:
         """The same rules from the best down. Ties go to the higher support, the shorter rule, and then by symbols."""
-        ranked = self._take(self._splits.order(by, len(self._matcher.data)))
+        check_measure(by, self._matcher.data, self._labels is not None)
+        ranked = self._take(self._splits.order(by, self._matcher))
         ranked._ranked_by = by
         return ranked
 
@@ -163,7 +176,7 @@ class Rules(Tabular[Rule]):
         if not isinstance(record, Dataset):
             is_symbol = isinstance(record, str) and record in self._matcher.data.symbol_ids
             return type(self._matcher.data)([[record] if is_symbol else record])  # type: ignore[call-arg]
-        if len(record) != 1:
+        if len(record := record._sequences) != 1:
             raise TaskError(f"recommend takes one record, not {len(record):,}; call it for each")
         return record
 
@@ -201,7 +214,7 @@ class Rules(Tabular[Rule]):
         return next(iter(self._take(slice(row, row + 1))))
 
     def __iter__(self) -> Iterator[Rule]:
-        records = len(self._matcher.data)
+        records = self._matcher.data.total_count
         for start in range(0, len(self), _OBJECTS_AT_ONCE):
             part = self._splits.take(slice(start, start + _OBJECTS_AT_ONCE))
             antecedents = as_tuples(part.sides.take(part.antecedents), self._matcher)

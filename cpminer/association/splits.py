@@ -1,15 +1,18 @@
 """Rules as columns."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cpminer._limits import limits
+from cpminer.applying.covers import utilities_in
 from cpminer.association.measures import Counts, scores
 from cpminer.association.sides import Sides
-from cpminer.model.arrays import Array, compacted, distinct, offsets_of
-from cpminer.model.block import Block
+from cpminer.model.arrays import Array, compacted, distinct, offsets_of, rows_of
+from cpminer.model.block import Block, uncounted
+from cpminer.model.matching import Matcher
 from cpminer.model.ranks import packed_order, representatives, sort_keys
 
 _BYTES_PER_RULE = 100  # at the peak, working arrays included
@@ -102,12 +105,29 @@ class Splits(NamedTuple):
         sizes = self.sides.sizes
         return sizes.take(self.antecedents) + (sizes.take(self.consequents) if self.class_sizes is None else 0)
 
-    def order(self, by: str, records: int) -> Array:
+    def wholes(self, kind: str) -> Block:
+        """The pattern that each rule splits, or the antecedent of a class rule. Its supports mean nothing."""
+        if self.class_sizes is not None:
+            return self.sides.take(self.antecedents)
+        halves = self.sides.take(np.stack([self.antecedents, self.consequents], axis=1).ravel())
+        wholes = uncounted(halves.tokens, halves.offsets[::2])
+        if kind != "itemsets":
+            return wholes
+        return replace(wholes, tokens=np.sort(rows_of(wholes.offsets) << 32 | wholes.tokens).astype(np.int32))
+
+    def utilities(self, matcher: Matcher) -> Array:
+        """Those of the `wholes`, in the units of the dataset."""
+        return utilities_in(matcher, self.wholes(matcher.data.kind))
+
+    def order(self, by: str, matcher: Matcher) -> Array:
         """Row numbers from the best down. Ties go to the higher support, the shorter rule, and then by symbols."""
         rarities = self.supports.max(initial=0) - self.supports
         columns = rarities, self.sizes, self.antecedents, compacted(self.consequents)[1]
         by_ties = packed_order(sort_keys(len(rarities), columns))
-        return by_ties.take(packed_order(np.negative(scores(by, self.counts(records)), dtype=float).take(by_ties)))
+        if by == "utility":
+            return by_ties.take(packed_order(-self.utilities(matcher).take(by_ties)))
+        values = scores(by, self.counts(matcher.data.total_count))
+        return by_ties.take(packed_order(np.negative(values, dtype=float).take(by_ties)))
 
 
 def check_room(rules: int) -> None:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from cpminer.association.measures import measure_named
+from cpminer.association.measures import check_measure
 from cpminer.errors import MiningWarning, TaskError
 from cpminer.model.arrays import Array
 from cpminer.model.data import Dataset
@@ -54,6 +54,11 @@ class Wanted:
     by: str
     is_sorted: bool = True
 
+    @property
+    def is_pooled(self) -> bool:
+        """Whether the best rules so far can rule out others by their supports."""
+        return self.best is not None and self.by != "utility"
+
     @classmethod
     def of(
         cls,
@@ -77,7 +82,7 @@ class Wanted:
             raise TaskError(f"the minimum lift cannot be negative: {min_lift!r}")
         if by is None and best is not None:
             raise TaskError("the best rules are best by a measure; name it with by=")
-        measure_named("confidence" if by is None else by)
+        check_measure("confidence" if by is None else by, data, classes)
         if classes and consequent is not None:
             raise TaskError("the consequent of a class rule is a label; choose it with label= or --label")
         if label is not None and not classes:

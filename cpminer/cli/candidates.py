@@ -69,9 +69,9 @@ def columns() -> Iterable[str]:
 
 
 def rule_measures() -> Iterable[str]:
-    from cpminer.association.measures import MEASURES
+    from cpminer.association.measures import NAMES
 
-    return MEASURES
+    return NAMES
 
 
 def sampling_methods() -> Iterable[str]:

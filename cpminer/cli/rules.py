@@ -67,7 +67,7 @@ def rules(**options: Any) -> None:
     choose the patterns.
     """
     from cpminer.association.api import check_source
-    from cpminer.association.measures import measure_named
+    from cpminer.association.measures import check_measure
     from cpminer.solving.run import Run
     from cpminer.writers.files import check_output
 
@@ -78,10 +78,12 @@ def rules(**options: Any) -> None:
     measures = (*options["measures"], options["sort_by"] or "confidence")
     check_output(options["output"], options["to"], options["examples"])
     for name in measures:
-        measure_named(name)
+        check_measure(name)
     if options["top_k"] is not None:
         tell("--top-k chooses the patterns; for the best rules, use --sort-by and --limit")
     check_source(task := build_task(options))
+    for name in measures:
+        check_measure(name, task.data, options["classes"])
     wanted = _wanted(task.data, options)
     with Run(task, **run_arguments(options)).interruptible() as run:
         written = (_stream if options["no_sort"] else _sort)(run, wanted, measures, options)

@@ -1,11 +1,13 @@
 """Rules from their plain definitions."""
 
 import math
+from collections import defaultdict
 from fractions import Fraction
+from functools import cached_property
 from itertools import combinations, product
 
 import cpminer as cm
-from tests.support.brute import World
+from tests.support.brute import World, weight
 
 
 def figures(rules):
@@ -22,6 +24,13 @@ class Covers:
 
     def __getitem__(self, symbols):
         return self._covers.get(symbols, set())
+
+    def support(self, symbols):
+        return weight(self[symbols], self.world.data)
+
+    @cached_property
+    def utilities(self):
+        return defaultdict(int, {row.symbols: row.utility for row in map(self.world.row, self.world.covers)})
 
 
 def flat(symbols, kind):
@@ -51,8 +60,8 @@ def brute_rules(case, min_confidence, *, is_task=True, **wanted):
     def counts(left, right):
         if get("classes"):
             members = {number for number, label in enumerate(data.labels) if label == right}
-            return len(covers[left] & members), len(covers[left]), len(members)
-        return len(covers[joined(left, right, kind)]), len(covers[left]), len(covers[right])
+            return weight(covers[left] & members, data), covers.support(left), weight(members, data)
+        return tuple(map(covers.support, (joined(left, right, kind), left, right)))
 
     def fits(side, name):
         symbols, allowed = flat(side, kind), get(name)
@@ -77,7 +86,7 @@ def brute_rules(case, min_confidence, *, is_task=True, **wanted):
                 both >= (covers.world.min_support if is_task and get("classes") else 1)
                 and fits(left, "antecedent")
                 and confidence >= min_confidence
-                and confidence * len(data) >= (get("min_lift") or 0) * consequent
+                and confidence * covers.support(()) >= (get("min_lift") or 0) * consequent
                 and not any(rival and Fraction(rival, of) >= confidence for rival, of, _ in rivals)
             ):
                 yield left, right, both, antecedent, consequent
@@ -105,13 +114,23 @@ def exact_score(by, both, antecedent, consequent, records):
         "lift": confidence / share,
         "leverage": both - antecedent * share,
         "jaccard": Fraction(both, antecedent + consequent - both),
+        "certainty": share < 1 and (confidence - share) / (1 - share),
     }[by]
 
 
-def ranked(rows, by, data, of_classes):
+def ranked(rows, by, data, of_classes, utilities=None):
+    """Under huge counts, ratios tie if no float tells them apart."""
+    records = weight(range(len(data)), data)
+
     def key(row):
         left, right, *counts = row
         size = len(flat(left, data.kind)) + (0 if of_classes else len(flat(right, data.kind)))
-        return -exact_score(by, *counts, len(data)), -counts[0], size, left, right
+        if by == "utility":
+            score = utilities[left if of_classes else joined(left, right, data.kind)]
+        else:
+            score = exact_score(by, *counts, records)
+        if records > 10**6 and by != "utility":
+            score = float(score / records if by == "leverage" else score)
+        return -score, -counts[0], size, left, right
 
     return sorted(rows, key=key)

@@ -11,8 +11,10 @@ import pytest
 import cpminer as cm
 from cpminer.applying import covers
 from cpminer.cli.main import run
+from cpminer_native.matching import appraiser
 from cpminer_native.matching import matcher as walking
-from tests.support.cases import random_case, random_data
+from tests.support.brute import weight
+from tests.support.cases import random_case, random_data, rich_case, rich_data
 from tests.support.results import AWKWARD_SYMBOLS, singletons, solved
 from tests.support.rules import Covers, figures, joined
 
@@ -32,6 +34,7 @@ def way(request, monkeypatch):
     monkeypatch.setattr(covers, "_CELLS_PER_STEP", 0)
     for name in ("_FIRST_ENDS", "_FOUND_AT_ONCE", "_BUDGET"):
         monkeypatch.setattr(walking, name, 2)
+    monkeypatch.setattr(appraiser, "_BUDGET", 2)
 
 
 def elsewhere(kind, seed):
@@ -63,12 +66,71 @@ def test_patterns_on_other_data_match_brute_force(kind, way):
     assert zeros > 20
 
 
+def check_rich_data_on_either_side(kind, seed):
+    """It returns whether there were utilities to check."""
+    case = rich_case(kind, seed, None, ("embedding", "python") if seed % 4 == 0 else ("embedding",))
+    data, times = rich_data(random.Random(seed), kind)
+    task = cm.Task(data)._under(tuple(c for c in case.task.constraints if not isinstance(c, cm.MinUtility)))
+    wholes, sides = Covers(task, times), Covers(task, times, with_predicates=False)
+    patterns = cm.mine(case.task, jobs=1)[::3]
+    moved = pickle.loads(cloudpickle.dumps(patterns.on(data)))
+    covers = [sorted(wholes[pattern.symbols]) for pattern in patterns]
+    assert moved.supports.tolist() == [weight(cover, data) for cover in covers], case
+    assert [column.nonzero()[0].tolist() for column in moved.matrix().toarray().T] == covers, case
+    positives = [weight([record for record in cover if data.labels[record] == "+"], data) for cover in covers]
+    assert moved.measure("class_counts")[:, 0].tolist() == positives
+    rules = cm.rules(patterns, 0.4)[:20].on(data)
+    symbols = [joined(rule.antecedent, rule.consequent, kind) for rule in rules]
+    for rule, whole in zip(rules, symbols, strict=True):
+        counted = wholes.support(whole), sides.support(rule.antecedent), sides.support(rule.consequent)
+        assert figures([rule])[0][2:] == counted, case
+        assert rule.cover == tuple(data.ids[record] for record in sorted(wholes[whole]))
+    if not data.given.utilities:
+        with pytest.raises(cm.TaskError, match="give utilities="):
+            moved.measure("utility")
+        return False
+    assert moved.measure("utility").tolist() == [float(wholes.utilities[each.symbols]) for each in patterns], case
+    assert rules.measure("utility").tolist() == [float(wholes.utilities[whole]) for whole in symbols], case
+    return True
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_counts_utilities_and_occurrences_on_either_side(kind, way):
+    assert sum(check_rich_data_on_either_side(kind, seed) for seed in range(25)) > 5
+
+
+def test_utilities_stay_with_their_items_if_an_unknown_symbol_changes_the_order():
+    patterns = solved(cm.Task(cm.Transactions([[9], [10], ["x"]])))
+    moved = patterns.on(cm.Transactions([[9, 10]], utilities=[[1, 20]]))
+    assert {each[0]: each.measure("utility") for each in moved} == {9: 1, 10: 20, "x": 0}
+
+
+@pytest.mark.quick
+@pytest.mark.parametrize(
+    "dataset, line",
+    [
+        (cm.Transactions, "2 1 #UTIL: 30"),
+        (cm.Transactions, "1 2  #SUP: 4 #UTIL: -0.5"),
+        (cm.Sequences, "1 -1 2 -1 #UTIL: 3"),
+    ],
+)
+def test_saved_utilities_are_summed_again(dataset, line, tmp_path):
+    (tmp_path / "found").write_text(f"{line}\n")
+    found = cm.read_patterns(tmp_path / "found", dataset([[1, 2]], counts=[2], utilities=[[3, 4]]))
+    assert (found[0].symbols, found[0].support, found.measure("utility").tolist()) == ((1, 2), 2, [14])
+    for suffix in FORMATS:
+        found.write(tmp_path / f"found.{suffix}", measures=["utility"])
+        assert cm.read_patterns(tmp_path / f"found.{suffix}", found.data) == found
+
+
 def test_a_node_with_many_children_is_searched_by_bisection(way):
     rng = random.Random(1)
     records = [[rng.sample(range(300), 2) for _ in range(2)] for _ in range(200)] + [[[0], range(300)]]
     for data in (cm.EventSequences(records), cm.Sequences([[s for event in r for s in event] for r in records])):
         patterns = cm.mine(cm.Task(data, cm.MaxSize(2)))[::7]
         assert patterns.matrix().sum(axis=0).tolist() == [patterns.supports.tolist()]
+        starts = patterns.on(data.occurrences())
+        assert starts.matrix().sum(axis=0).tolist() == [starts.supports.tolist()]
 
 
 def test_pattern_sets_on_other_data(way):

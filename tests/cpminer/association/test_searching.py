@@ -9,11 +9,11 @@ from itertools import cycle
 import pytest
 
 import cpminer as cm
-from cpminer.association import best, mining, redundancy, splitting
+from cpminer.association import best, ceilings, mining, redundancy, splitting
 from cpminer.cli.main import run
-from tests.support.cases import random_case
+from tests.support.cases import random_case, rich_case
 from tests.support.results import solved
-from tests.support.rules import brute_rules, figures, ranked
+from tests.support.rules import Covers, brute_rules, figures, ranked
 
 pytestmark = pytest.mark.filterwarnings("ignore::cpminer.MiningWarning")
 MEASURES = [
@@ -23,6 +23,7 @@ MEASURES = [
     "leverage",
     "conviction",
     "jaccard",
+    "certainty",
     "chi2",
     "p_value",
     "antecedent_support",
@@ -48,40 +49,57 @@ def random_wish(rng, data):
     return wish | {name: make() for name, make in options.items() if rng.random() < 0.33}
 
 
+def measures_for(data, of_classes):
+    """Those that the data has, and that brute force can work out."""
+    left_out = {"chi2", "p_value"} if data.total_count > 1000 else set()
+    if data._is_anchored and not of_classes:
+        left_out = {"jaccard", "chi2", "p_value"}
+    return [name for name in MEASURES if name not in left_out] + ["utility"] * (data._utilities is not None)
+
+
+def check_a_wish(case, seed, backend, monkeypatch):
+    """It returns the number of rules."""
+    rng = random.Random(seed)
+    data, confidence, wish = case.task.data, rng.choice([0, 0.25, 0.5, 0.75, 1]), random_wish(rng, case.task.data)
+    by, count = rng.choice(measures_for(data, "classes" in wish)), rng.choice([1, 2, 5, 20])
+    running, story = {"backend": backend, "jobs": 1}, (case, confidence, wish, by, count)
+    utilities = Covers(case.task, case.times).utilities if by == "utility" else None
+    with monkeypatch.context() as patch:
+        if seed % 3 == 0:  # as if it were large
+            for module, name, value in [
+                (best, "_MOST_TIES", -count),
+                (best, "_FIRST_SYMBOLS", 1),
+                (best, "_PATTERNS_AT_ONCE", 2),
+                (best, "_MOST_SIDES", 8),
+                (ceilings, "_PROBES", 4),
+                (mining, "_STREAMED_AT_ONCE", 2),
+                (splitting, "TOKENS_AT_ONCE", 16),
+                (redundancy, "TOKENS_AT_ONCE", 16),
+            ]:
+                patch.setattr(module, name, value)
+        expected = ranked(brute_rules(case, confidence, **wish), by, data, "classes" in wish, utilities)
+        assert figures(cm.rules(case.task, confidence, by=by, **wish, **running)) == expected, story
+        assert figures(cm.rules(case.task, confidence, by=by, best=count, **wish, **running)) == expected[:count], story
+        assert sorted(figures(cm.stream_rules(case.task, confidence, **wish, **running))) == sorted(expected), story
+        if backend == "native":
+            rows = brute_rules(case, confidence, is_task=False, **wish)
+            expected = ranked(rows, by, data, "classes" in wish, utilities)
+            found = cm.rules(solved(case.task, case.times), confidence, by=by, best=count, **wish)
+            assert figures(found) == expected[:count], story
+    return len(expected)
+
+
 @pytest.mark.parametrize("backend, cases", [("native", 100), ("sat", 25), ("asp", 25)])
 @pytest.mark.parametrize("kind", ["itemsets", "sequences", "events"])
 def test_every_wish_matches_brute_force(kind, backend, cases, monkeypatch):
-    total = 0
-    for seed in range(cases):
-        rng = random.Random(seed)
-        case = random_case(kind, seed) if seed % 2 else random_case(kind, seed, ("embedding",))
-        data, confidence, wish = case.task.data, rng.choice([0, 0.25, 0.5, 0.75, 1]), random_wish(rng, case.task.data)
-        by, count, running = rng.choice(MEASURES), rng.choice([1, 2, 5, 20]), {"backend": backend, "jobs": 1}
-        with monkeypatch.context() as patch:
-            if seed % 3 == 0:  # as if it were large
-                for module, name, value in [
-                    (best, "_MOST_TIES", -count),
-                    (best, "_FIRST_SYMBOLS", 1),
-                    (best, "_PATTERNS_AT_ONCE", 2),
-                    (best, "_MOST_SIDES", 8),
-                    (mining, "_STREAMED_AT_ONCE", 2),
-                    (splitting, "TOKENS_AT_ONCE", 16),
-                    (redundancy, "TOKENS_AT_ONCE", 16),
-                ]:
-                    patch.setattr(module, name, value)
-            expected = ranked(brute_rules(case, confidence, **wish), by, data, "classes" in wish)
-            story = case, confidence, wish, by, count
-            assert figures(cm.rules(case.task, confidence, by=by, **wish, **running)) == expected, story
-            assert figures(cm.rules(case.task, confidence, by=by, best=count, **wish, **running)) == expected[:count], (
-                story
-            )
-            assert sorted(figures(cm.stream_rules(case.task, confidence, **wish, **running))) == sorted(expected), story
-            if backend == "native":
-                expected = ranked(brute_rules(case, confidence, is_task=False, **wish), by, data, "classes" in wish)
-                found = cm.rules(solved(case.task, case.times), confidence, by=by, best=count, **wish)
-                assert figures(found) == expected[:count], story
-        total += len(expected)
-    assert total > 3 * cases
+    drawn = (random_case(kind, seed) if seed % 2 else random_case(kind, seed, ("embedding",)) for seed in range(cases))
+    assert sum(check_a_wish(case, seed, backend, monkeypatch) for seed, case in enumerate(drawn)) > 3 * cases
+
+
+@pytest.mark.parametrize("kind", ["itemsets", "sequences", "events"])
+def test_wishes_with_counts_utilities_and_occurrences(kind, monkeypatch):
+    drawn = (rich_case(kind, seed) if seed % 2 else rich_case(kind, seed, None, ("embedding",)) for seed in range(40))
+    assert sum(check_a_wish(case, seed, "native", monkeypatch) for seed, case in enumerate(drawn)) > 100
 
 
 @pytest.mark.quick
