@@ -17,14 +17,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cpminer.backends.interface import Control, Part
-from cpminer.errors import TaskError
+from cpminer.errors import LimitError, TaskError
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block
 from cpminer.model.conditions import Condition, Custom, Formula, Predicate
 from cpminer.model.problem import Problem
-from cpminer.sampling.distinct import TooEntangled
-from cpminer.sampling.proposals import Proposal, proposal_of
-from cpminer.sampling.weights import Weight
+from cpminer.sampling.proposals import Proposal, loosened, proposal_of
+from cpminer.sampling.weights import WITHOUT_LOSSES, Weight
 from cpminer.solving.jobs import Job
 from cpminer.solving.plan import Plan, is_slow
 from cpminer.solving.randomness import DIRECT, TRIAL, generator
@@ -33,6 +32,7 @@ from cpminer.solving.run import Run
 _SHORT_TRIAL, _LONG_TRIAL = 400, 30_000  # draws
 _SYMBOLS_IN_A_SHORT_TRIAL = 400_000  # a draw may walk through a whole record
 _ENOUGH_SOLUTIONS = 10
+_MOST_DRAWS_PER_SAMPLE = 10_000_000
 _SMALLEST_BATCH, _LARGEST_BATCH = 32, 128
 _BATCHES_AT_ONCE = 4096
 _SMALLEST_SPACE = 2_000_000  # fewer solutions are listed in about a second, which gives their exact total too
@@ -78,7 +78,7 @@ class _Drawing(Job):
     def run(self, part: Part, control: Control) -> Generator[Any, None, None]:
         (*stream, draws), problem = part, self.plan.problem
         with self._lock:
-            proposal = self._proposal = self._proposal or proposal_of(problem)
+            proposal = self._proposal = self._proposal or proposal_of(problem, self.weight)
         rng = generator(self.seed, *stream)
         block = proposal.draw(draws if proposal.total else 0, random.Random(rng.bytes(16)))
         block, places, tickets = self._solutions(block, proposal)
@@ -102,6 +102,8 @@ class _Drawing(Job):
         keep(block.supports >= problem.min_support)
         if problem.counts_classes:
             block = replace(block, class_counts=problem.matcher.class_counts(block))
+        if problem.sums_utilities:
+            block = replace(block, utilities=problem.matcher.utilities(block))
         for condition in sorted(filterfalse(_needs_no_support, problem.conditions), key=is_slow):
             keep(condition.holds(block, problem.matcher))
         return block, places, tickets[places]
@@ -155,17 +157,25 @@ class Direct:
             return f'direct sampling cannot check {custom.description}; use method="hashing" or "exact"'
         if weight.function and weight.stated_tilt == math.inf:
             return 'direct sampling needs a bound on a function\'s weights: state one with tilt=, or use method="exact"'
+        if weight.may_be_a_loss(problem):
+            return f"some utilities are negative, and direct sampling cannot tell if a solution's is; {WITHOUT_LOSSES}"
         return None
 
     def require(self) -> None:
-        """Refuse a task in which a long trial finds no solution."""
+        """Refuse a task in which a long trial finds no solution, or next to no chance of keeping one."""
         if obstacle := self.obstacle(self._problem, self._weight):
             raise TaskError(obstacle)
-        self._try(lambda trial: not trial.hits and trial.draws < _LONG_TRIAL)
-        if self._run.stopped_by or self._trial.hits:
+
+        def is_hopeless(trial: _Tally) -> bool:
+            return not trial.hits or trial.draws * self._bound > trial.ratios * _MOST_DRAWS_PER_SAMPLE
+
+        self._try(lambda trial: is_hopeless(trial) and trial.draws < _LONG_TRIAL)
+        if self._run.stopped_by or not is_hopeless(self._trial):
             return
         if not self._trial.tickets_in_all:
             raise TaskError("there is nothing to sample: the task has no solution of positive weight")
+        if self._trial.hits:
+            raise TaskError('direct draws weigh so little that nearly all would be rejected; use method="exact"')
         other = '"hashing"' if self._problem.kind in ("itemsets", "sets") else '"exact"'
         raise TaskError(
             f"none of {self._trial.draws:,} direct draws met the constraints; use method={other}, "
@@ -174,7 +184,9 @@ class Direct:
 
     def pays_for(self, n: float) -> bool:
         """Whether a short trial shows that n samples would come much sooner than a list of all solutions."""
-        longest = int(np.diff(self._problem.data.offsets).max(initial=1))
+        problem = self._problem
+        matcher = problem.matcher if problem.kind == "sets" else loosened(problem)
+        longest = int(matcher.longest_by_support[0].max(initial=1))
         most_draws = min(_SHORT_TRIAL, _SYMBOLS_IN_A_SHORT_TRIAL // max(1, longest))
         if self.obstacle(self._problem, self._weight) or most_draws < _ENOUGH_SOLUTIONS:
             return False
@@ -187,7 +199,7 @@ class Direct:
         name = self._run.name
         try:
             self._try(is_undecided)
-        except TooEntangled:
+        except LimitError:
             return False
         finally:
             self._run.name = name
@@ -205,20 +217,12 @@ class Direct:
 
     @property
     def _bound(self) -> float:
-        """At least any solution's weight over its tickets, of which it has one for each covered record or more."""
-        problem, measure = self._problem, self._weight.measure
-        most = (
-            self._trial.least * self._weight.stated_tilt if self._weight.function else self._weight.bounds(problem)[1]
-        )
-        if problem.kind == "sets":
-            return most
-        per_record = most / problem.min_support
-        if measure is not None and measure.is_contrast:
-            peaks = measure.peaks(problem.data, np.arange(1, len(problem.data) + 1)) / np.arange(
-                1, len(problem.data) + 1
-            )
-            return min(per_record, float(peaks[problem.min_support - 1 :].max()))
-        return min(per_record, {"support": 1, "area": problem.max_size}.get(measure.name if measure else "", math.inf))
+        """At least any solution's weight over its tickets. The proposals say how many of those it has."""
+        problem, weight = self._problem, self._weight
+        if problem.kind != "sets" and problem.data._utilities is not None and weight.is_utility:
+            return 1 / problem.data._utilities.scale
+        most = self._trial.least * weight.stated_tilt if weight.function else weight.bounds(problem)[1]
+        return most if problem.kind == "sets" else min(most / problem.least_support, weight.most_per_record(problem))
 
     def _batches(self, stream: int, tally: _Tally) -> Generator[_Batch, None, None]:
         parts = ((stream, number, min(_LARGEST_BATCH, _SMALLEST_BATCH * (1 + number))) for number in count())

@@ -29,7 +29,10 @@ class TooEntangled(LimitError):
 
 
 class Distinct(ABC):
-    """The patterns with `sizes` symbols. With a `width` of 0 sizes are not told apart, and all of them count."""
+    """The patterns with `sizes` symbols. With a `width` of 0 sizes are not told apart, and all of them count.
+
+    The empty pattern counts only among `Subsets`, if the sizes start at 0.
+    """
 
     def __init__(self, sizes: range, width: int) -> None:
         self.sizes = sizes
@@ -38,7 +41,7 @@ class Distinct(ABC):
 
     def most(self, symbols: int) -> int:
         """The patterns in a record of so many symbols, were they all different."""
-        return sum(self._subsets_by_size(symbols)) if self.width else 2**symbols - 1
+        return sum(self._subsets_by_size(symbols)) if self.width else 2**symbols - bool(self.sizes.start)
 
     @abstractmethod
     def count(self, record: Any) -> int:
@@ -52,7 +55,7 @@ class Distinct(ABC):
         """One of the `most` ways to choose among so many symbols, ascending."""
         rank = rng.randrange(self.most(symbols))
         if not self.width:
-            return [place for place, bit in enumerate(f"{rank + 1:0{symbols}b}") if bit == "1"]
+            return [place for place, bit in enumerate(f"{rank + bool(self.sizes.start):0{symbols}b}") if bit == "1"]
         return sorted(rng.sample(range(symbols), self.sizes[_locate(self._subsets_by_size(symbols), rank)[0]]))
 
 

@@ -12,6 +12,8 @@ from cpminer.model.code import Cells
 from cpminer.sampling.weights import Weight
 from cpminer.solving.plan import Plan
 
+_MOST_FIRST_ROOM = 1 << 16  # counts and utilities can put the guess off by billions
+
 
 class Abandoned(Exception):
     """The run has stopped, so an answer of the back end's may be cut short."""
@@ -50,7 +52,7 @@ class Oracle:
         totals = np.zeros(len(cells.rows))
         found: list[tuple[Block, Array, Array]] = []
         undecided = np.arange(len(totals))
-        room = math.ceil(bound * self.rows_per_weight) + 1
+        room = min(math.ceil(bound * self.rows_per_weight) + 1, _MOST_FIRST_ROOM)
         while len(undecided):
             raw, offsets = self._plan.solve_cells(Cells(*(part[undecided] for part in cells)), room, self._control)
             block, homes = self._sifted(raw, rows_of(offsets))

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Generator, Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from cpminer._limits import limits
+from cpminer.applying.covers import utilities_in
 from cpminer.errors import TaskError
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block
@@ -17,6 +19,7 @@ from cpminer.sampling.direct import Direct
 from cpminer.sampling.weightgen import SAMPLING_EPSILON, WeightGen, Window, estimation_pivot
 from cpminer.sampling.weights import Weight, WeightOption
 from cpminer.solving.randomness import EXACT, generator, settle_seed
+from cpminer.solving.ranking import up_to
 from cpminer.solving.run import Run
 from cpminer.solving.solutions import Blocks, gather, solutions, statement_of
 
@@ -27,7 +30,7 @@ _BYTES_PER_SAMPLE = 32
 
 def weighted_statement(run: Run, weight: Weight) -> Statement:
     """The run's statement, with what the weight will read."""
-    statement = statement_of(run)
+    statement = statement_of(run).summing_utilities() if weight.is_utility else statement_of(run)
     return statement.counting_classes() if weight.measure and weight.measure.reads_classes else statement
 
 
@@ -95,9 +98,11 @@ class Sampler:
         return self._hashing.failed_cells if self._hashing else 0
 
     def blocks(self) -> Blocks:
-        """The samples."""
-        drawn = 0
+        """The samples, with their utilities if the data has any."""
+        drawn, matcher = 0, self.statement.problem.matcher
         for block in self._by_method():
+            if matcher.data._utilities is not None:
+                block = replace(block, utilities=utilities_in(matcher, block))
             drawn = self._run.progress.found = drawn + len(block)
             yield block
 
@@ -113,6 +118,8 @@ class Sampler:
                 yield block
             return
         if self.method != "hashing":
+            if problem.kind != "sets" and self._weight.may_be_a_loss(problem):  # a vast search might meet one only late
+                list_and_weigh(replace(self.statement, problem=up_to(problem, 1)), self._weight, run)
             plan = run.plan(problem)
             shares = exact_sampling.weigh(plan, self._weight, run, self._budget())
             if shares is not None:

@@ -249,9 +249,10 @@ class WeightGen:
         self._plan, self._seed, self._run = plan, seed, run
         self._known = Knowledge(weight, *weight.scale_and_tilt(plan.problem))
         if self._known.tilt == math.inf:
+            least = "a positive MinUtility" if weight.is_utility else "MinScore"
             raise TaskError(
                 "hashing needs a bound on the largest weight over the smallest, and none is known for this "
-                "weight: bound a measure from below with MinScore, state one with tilt=, "
+                f"weight: bound a measure from below with {least}, state one with tilt=, "
                 'or use method="exact"'
             )
 

@@ -2,14 +2,20 @@ import random
 from collections import Counter
 from itertools import combinations, product
 
+import numpy as np
 import pytest
 
 import cpminer as cm
 from cpminer.cli.main import run
-from cpminer.model.block import tokens_of
+from cpminer.model.block import Block, tokens_of
+from cpminer.model.measures import WEIGHTS
 from cpminer.model.supports import supports_of
 from cpminer.sampling import distinct
-from tests.support.cases import random_case
+from cpminer.sampling.direct import Direct
+from cpminer.sampling.proposals import proposal_of
+from cpminer.sampling.weights import Weight
+from cpminer.solving.run import Run
+from tests.support.cases import random_case, rich_case
 from tests.support.pieces import KINDS
 
 LOCAL = ("pattern", "cover", "embedding", "condensed", "python")
@@ -53,6 +59,46 @@ def test_random_tasks_give_their_solutions_and_no_others(kind):
             assert {pattern.symbols: pattern.support for pattern in samples} == case.expected, case
             checked += 1
     assert checked >= 5
+
+
+def check_bounds(case):
+    """Every weight of every solution lies within the bounds, which hashing and rejection rely on."""
+    problem, patterns = case.task._statement.problem, cm.mine(case.task, jobs=1)
+    for name in WEIGHTS if problem.data._utilities else set(WEIGHTS) - {"utility"}:
+        weight = Weight.of(name, None, "+", problem.data)
+        values = np.ones(len(patterns)) if weight.is_uniform else patterns.measure(name, "+")
+        (least, most), drawn = weight.bounds(problem), np.isfinite(values) & (values > 0)
+        if name == "utility" and (values < 0).any():
+            assert weight.may_be_a_loss(problem), case
+        if drawn.any():
+            assert least * (1 - 1e-9) <= values[drawn].min() <= values[drawn].max() <= most * (1 + 1e-9), (name, case)
+            _, tickets = proposal_of(problem, weight).measure(
+                Block.of(list(patterns._block.take(drawn)), [0] * drawn.sum())
+            )
+            with Run(case.task) as run:
+                bound = Direct(run.plan(problem), weight, 0, run)._bound
+            assert (values[drawn] / tickets).max() <= bound * (1 + 1e-9), (name, case)
+
+
+@pytest.mark.parametrize("kind", KINDS[:3])
+def test_bounds_hold_with_counts_utilities_and_occurrences(kind):
+    for seed in range(25):
+        check_bounds(rich_case(kind, seed, None, ("pattern", "embedding")))
+
+
+def test_utility_needs_no_minimum_support():
+    task = cm.Task(cm.Transactions([range(200)], utilities=[[1000] + [1] * 199]))
+    samples = cm.sample(task, 200, "utility", seed=1, jobs=1)
+    assert samples.method == "direct"
+    assert samples.total_weight == pytest.approx(1199 * 2.0**199)
+    assert 170 < sum(0 in pattern for pattern in samples) < 197  # 1,099.5 of 1,199
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "direct", "hashing"])
+def test_a_loss_is_refused_at_once_with_the_remedy(method):
+    data = cm.Transactions([range(60), [60]], utilities=[[1] * 60, [-1]])
+    with pytest.raises(cm.TaskError, match="MinUtility"):
+        cm.sample(cm.Task(data), 1, "utility", method, seed=1)
 
 
 def test_supports_in_bulk_are_those_of_brute_force():
@@ -111,6 +157,13 @@ def test_a_hopeless_case_says_what_to_do(task, cause, monkeypatch):
     monkeypatch.setattr("cpminer.sampling.direct._LONG_TRIAL", 100)
     with pytest.raises(cm.TaskError, match=cause):
         cm.sample(task, 1, method="direct", seed=1, jobs=1)
+
+
+def test_draws_that_would_all_be_rejected_are_refused(monkeypatch):
+    monkeypatch.setattr("cpminer.sampling.direct._LONG_TRIAL", 100)
+    data = cm.Transactions(["ab", "ab", "a"], "+--", counts=[10**10, 10**10, 1])
+    with pytest.raises(cm.TaskError, match="nearly all would be rejected"):
+        cm.sample(cm.Task(data), 1, "growth", "direct", label="+", seed=1, jobs=1)
 
 
 def test_events_that_overlap_in_too_many_ways_are_refused(monkeypatch):

@@ -2,14 +2,16 @@
 
 import random
 from collections import Counter
+from fractions import Fraction
 from functools import cache
+from itertools import combinations
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import cpminer as cm
-from tests.support.brute import score, solutions
+from tests.support.brute import score, solution_rows, solutions
 
 BINS = 8
 CRITICAL = 29.9  # chi-squared with 7 degrees of freedom exceeds it once in 10,000
@@ -148,3 +150,85 @@ def test_hashing_applies_the_filters():
     samples = cm.sample(task, 600, method="hashing", seed=1)
     assert samples.method == "hashing"
     assert misfit([pattern.symbols for pattern in samples], dict.fromkeys(solutions(task), 1)) < CRITICAL
+
+
+@cache
+def rich_task(name):
+    """Tasks of some hundred solutions. Their counts are uneven, and too large to list."""
+    rng, labels = random.Random(name), "+-+-+-"
+    kind, *features = name.split()
+    if kind == "events":
+        records = [[sorted(rng.sample("abcd", 2)) for _ in range(3)] for _ in labels]
+    else:
+        records = [
+            sorted(rng.sample("abcdefghi", 7)) if kind == "itemsets" else rng.choices("abcde", k=7) for _ in labels
+        ]
+    amounts = [-9, -1, 0, 2.5, 3, 20] if "losses" in features else [1, 2.5, 3, 20]
+    events = [{"itemsets": [record], "sequences": [[s] for s in record], "events": record}[kind] for record in records]
+    prices = [[{symbol: Fraction(rng.choice(amounts)) for symbol in event} for event in record] for record in events]
+    utilities = prices if kind == "events" else [[u for event in row for u in event.values()] for row in prices]
+    counts = [count * 10**10 for count in (1, 1, 2, 3, 5, 8)]
+    dataset = {"itemsets": cm.Transactions, "sequences": cm.Sequences, "events": cm.EventSequences}[kind]
+    data, constraints = (
+        dataset(records, labels, counts=counts, utilities=utilities),
+        [cm.MaxSize(4)] * ("short" in features),
+    )
+    if is_anchored := "occurrences" in features:
+        data, starts = data.occurrences(), [(r, p) for r, record in enumerate(records) for p in range(len(record))]
+        records, prices = ([rows[r][p:] for r, p in starts] for rows in (records, prices))
+        counts, constraints = [counts[r] for r, _ in starts], [*constraints, cm.MaxGap(1)]
+    data.given = SimpleNamespace(records=records, counts=counts, utilities=prices, is_anchored=is_anchored)
+    task = cm.Task(data, *constraints, *[cm.MinUtility(0)] * ("losses" in features))
+    return cm.PatternSets(cm.Task(data, cm.MaxSize(2), cm.MinSupport(0.5)), 2) if "sets" in features else task
+
+
+def check_rich(name, weight, method, n=600):
+    task = rich_task(name)
+    rows = {row.symbols: row for row in solution_rows(task)}
+    weights = {
+        symbols: 1 if weight == "uniform" else float(score(weight, "+", row, task.data))
+        for symbols, row in rows.items()
+    }
+    weights = {symbols: value for symbols, value in weights.items() if value}
+    samples = cm.sample(task, n, weight, method, label="+", seed=7, jobs=1)
+    assert samples.method == method
+    assert misfit([pattern.symbols for pattern in samples], weights) < CRITICAL
+    assert samples.total_weight == pytest.approx(
+        sum(weights.values()), rel={"hashing": 0.8, "direct": 0.15, "exact": 1e-6}[method]
+    )
+    assert samples.supports.tolist() == [rows[pattern.symbols].support for pattern in samples]
+    assert samples._block.utilities is not None
+    assert samples.measure("utility").tolist() == [float(rows[pattern.symbols].utility) for pattern in samples]
+
+
+@pytest.mark.parametrize("method", ["exact", "direct"])
+@pytest.mark.parametrize(
+    "name, weight",
+    [
+        ("itemsets", "utility"),
+        ("itemsets short losses", "utility"),
+        ("itemsets sets", "utility"),
+        ("sequences losses", "utility"),
+        ("events occurrences short", "utility"),
+        ("itemsets", "uniform"),
+        ("itemsets", "chi2"),
+        ("sequences occurrences short", "area"),
+        ("sequences occurrences", "size"),
+    ],
+)
+def test_counts_utilities_and_occurrences(name, weight, method):
+    check_rich(name, weight, method)
+
+
+@pytest.mark.parametrize("name, weight", [("itemsets", "purity"), ("sequences occurrences", "uniform")])
+def test_hashing_with_counts_and_occurrences(name, weight):
+    check_rich(name, weight, "hashing", 300)
+
+
+def test_hashing_by_utility():
+    prices = dict(zip(range(10), [5, 5, 5, 5, 5, 6, 6, 6, 9, 9], strict=True))
+    task = cm.Task(cm.Transactions([prices], counts=[10**10], utilities=[prices]), cm.MinUtility(15 * 10**10))
+    weights = {symbols: sum(map(prices.get, symbols)) for size in range(11) for symbols in combinations(prices, size)}
+    samples = cm.sample(task, 1500, "utility", "hashing", seed=1, jobs=1)
+    assert samples.method == "hashing"
+    assert misfit([each.symbols for each in samples], {s: u for s, u in weights.items() if u >= 15}) < CRITICAL
