@@ -20,7 +20,7 @@ from cpminer.model.constraints.base import Constraint
 from cpminer.model.constraints.cover import MinSupport
 from cpminer.model.constraints.pattern import MaxSize
 from cpminer.model.constraints.solutions import Maximal
-from cpminer.model.data import Transactions
+from cpminer.model.data import Dataset, Transactions
 from cpminer.model.quantities import threshold
 from cpminer.model.ranks import without_repeats
 from cpminer.model.task import Task
@@ -68,6 +68,8 @@ class TransactionEncoder:
     def transform(self, X: Any, sparse: bool = False) -> Any:
         """A Boolean array [record, item], or with `sparse` a SciPy CSR matrix."""
         self._check_fitted()
+        if isinstance(X, Dataset) and X.counts is not None:
+            raise DataError("a one-hot matrix has no place for the counts of these records; mine them with cm.mine")
         data = Transactions(X)
         if unknown := [item for item in data.vocabulary if item not in self.columns_mapping_]:
             raise UnknownItemError(f"the item {unknown[0]!r} has no column, since fit did not see it")

@@ -63,7 +63,8 @@ class PatternFeatures(TransformerMixin, BaseEstimator):
     `X` is a list or Series of records of this `kind`, or a dataset. For itemsets it may also be a one-hot
     array, sparse matrix or frame; or, with `bins` or `cuts`, a table of measurements, whose intervals are
     chosen in `fit`. `y` labels the records, for constraints such as
-    `cm.TopK(50, by="chi2")`. With `n_samples`, that many patterns are drawn by `weight`, and repeats dropped.
+    `cm.TopK(50, by="chi2")`. A dataset's counts and utilities weigh in `fit`; `transform` gives each of its
+    records one row. With `n_samples`, that many patterns are drawn by `weight`, and repeats dropped.
     The patterns are kept in `patterns_`, in the order of the columns.
 
     Examples:
@@ -111,6 +112,8 @@ class PatternFeatures(TransformerMixin, BaseEstimator):
         data: Dataset
         columns: Names | None
         if division := self._division():
+            if isinstance(X, Dataset):
+                raise DataError(f"{division[0]} divides the columns of a table, and {X!r} has none")
             columns, intervals = fit_columns(X, *division)
             data = itemised(X, columns, intervals)
         else:
@@ -253,6 +256,14 @@ def _labelled(data: Dataset, y: Array) -> Dataset:
     labels = tuple(y.tolist())
     if len(labels) != len(data):
         raise DataError(f"there are {len(labels):,} labels for {len(data):,} records")
+    if data._is_anchored and len(data):
+        of_sequences = y.take(data._sequences.record_events[:-1], mode="clip")
+        labelled = _labelled(data._sequences, of_sequences).occurrences()
+        if labelled.labels != labels:
+            raise DataError(
+                "an occurrence has the label of its sequence, so y must be the same throughout each sequence"
+            )
+        return labelled
     is_nested = data.kind == "events"
     labelled = data._from_codes(
         data.symbols,
@@ -261,6 +272,8 @@ def _labelled(data: Dataset, y: Array) -> Dataset:
         event_offsets=data.event_offsets if is_nested else None,
         labels=labels,
         ids=data.ids,
+        counts=data.counts,
+        utilities=data._utilities,
     )
     labelled.clock, labelled._positions = data.clock, data._positions
     return labelled

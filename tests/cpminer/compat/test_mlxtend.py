@@ -232,3 +232,8 @@ def test_an_endless_search_is_refused_within_the_limit(monkeypatch):
             ours.fpgrowth(ones(40))
 
     assert peak_of(refused) < 100 << 20
+
+
+def test_the_encoder_does_not_drop_counts():
+    with pytest.raises(cm.DataError, match="no place for the counts"):
+        ours.TransactionEncoder().fit_transform(cm.Transactions(["ab"], counts=[5]))

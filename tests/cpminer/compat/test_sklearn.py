@@ -212,3 +212,15 @@ def test_the_matrix_keeps_to_the_limit(monkeypatch):
     assert features.transform(["abcdefgh"]).nnz == 255
     with pytest.raises(cm.LimitError, match="the matrix"):
         features.transform(["abcdefgh"] * 100)
+
+
+def test_labels_do_not_cost_a_dataset_its_counts_utilities_or_occurrences():
+    data = cm.Sequences(["aab", "", "cb"], counts=[10, 1, 1], utilities=[[1, 1, 1], [], [500, 1]]).occurrences()
+    features = PatternFeatures(1, [cm.MinUtility(30), cm.MinRatio(1, "+")], kind="sequences")
+    matrix = features.fit_transform(data, list("+++--"))
+    assert {"".join(pattern): pattern.support for pattern in features.patterns_} == {"ab": 20, "aab": 10}
+    assert matrix.toarray().T.tolist() == [[1, 1, 0, 0, 0], [1, 0, 0, 0, 0]]
+    with pytest.raises(cm.DataError, match="the label of its sequence"):
+        features.fit(data, list("++---"))
+    with pytest.raises(cm.DataError, match="bins divides the columns of a table"):
+        PatternFeatures(bins=2).fit(cm.Transactions([[1, 2], [3, 4]], counts=[1, 5]))
