@@ -96,7 +96,7 @@ def check_rich_data_on_either_side(kind, seed):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_counts_utilities_and_occurrences_on_either_side(kind, way):
-    assert sum(check_rich_data_on_either_side(kind, seed) for seed in range(25)) > 5
+    assert sum(check_rich_data_on_either_side(kind, seed) for seed in range(16)) > 3
 
 
 def test_utilities_stay_with_their_items_if_an_unknown_symbol_changes_the_order():

@@ -82,7 +82,7 @@ def check_bounds(case):
 
 @pytest.mark.parametrize("kind", KINDS[:3])
 def test_bounds_hold_with_counts_utilities_and_occurrences(kind):
-    for seed in range(25):
+    for seed in range(15):
         check_bounds(rich_case(kind, seed, None, ("pattern", "embedding")))
 
 

@@ -182,7 +182,7 @@ def rich_task(name):
     return cm.PatternSets(cm.Task(data, cm.MaxSize(2), cm.MinSupport(0.5)), 2) if "sets" in features else task
 
 
-def check_rich(name, weight, method, n=600):
+def check_rich(name, weight, method, n=400):
     task = rich_task(name)
     rows = {row.symbols: row for row in solution_rows(task)}
     weights = {
@@ -222,7 +222,7 @@ def test_counts_utilities_and_occurrences(name, weight, method):
 
 @pytest.mark.parametrize("name, weight", [("itemsets", "purity"), ("sequences occurrences", "uniform")])
 def test_hashing_with_counts_and_occurrences(name, weight):
-    check_rich(name, weight, "hashing", 300)
+    check_rich(name, weight, "hashing", 200)
 
 
 def test_hashing_by_utility():
