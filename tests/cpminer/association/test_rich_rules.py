@@ -6,7 +6,10 @@ import random
 import pytest
 
 import cpminer as cm
+from cpminer.association.best import Pool
+from cpminer.association.deriving import Reading
 from cpminer.association.measures import MEASURES
+from cpminer.association.wanted import Wanted
 from tests.support.cases import random_data
 from tests.support.rules import figures
 
@@ -43,6 +46,17 @@ def test_a_consequent_may_be_rarer_than_its_rule():
     assert figures([rule]) == [(("a",), ("b",), 3, 3, 1)]
     assert (rule.confidence, rule.lift, rule.cover) == (1, 10, ((0, 0), (0, 1), (0, 2)))
     assert [each.consequent for each in cm.rules(task).recommend("xc")] == [("d",)]
+
+
+@pytest.mark.parametrize("wish", [{}, {"max_consequent": 1}, {"consequent": ["b"]}], ids=str)
+def test_the_bar_spares_a_common_rule_with_a_rare_consequent(wish):
+    """c => d comes first, and scores more than a rule of support 4 could if its consequent were as common."""
+    data = cm.Sequences(["aaaab", "cd", "cd", "cd"]).occurrences()
+    patterns = cm.mine(cm.Task(data, cm.MaxSpan(5), cm.Regex("a b | c d"))).sorted()
+    pool = Pool(Reading(patterns._matcher, Wanted.of(data, 1, best=1, by="lift", **wish)))
+    for row in (1, 0):
+        pool.add(patterns[[row]]._block)
+    assert pool.best().supports.tolist() == [4]
 
 
 @pytest.mark.parametrize("name", ["zhangs_metric", "jaccard", "kulczynski", "chi2", "p_value"])
