@@ -1,6 +1,6 @@
 """Helpers for ragged arrays: flat values, and offsets at which each row starts."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -67,6 +67,18 @@ def distinct(values: Array) -> Array:
     """The different values, ascending; much faster on integers than the hashing of `np.unique`."""
     values = np.sort(values)
     return values[run_starts(values)]
+
+
+def distinct_pairs(values: Array, offsets: Array, width: int) -> Iterator[tuple[Array, Array]]:
+    """The rows and the different values, below `width`, of each. A few rows at a time sort in the cache."""
+    bits = width.bit_length()
+    step = max(_ROWS_AT_ONCE, width)  # a caller may spend time by the width on each piece
+    key: Any = np.uint32 if step << bits < 1 << 32 else np.int64
+    for first in range(0, len(offsets) - 1, step):
+        bounds = offsets[first : first + step + 1]
+        keys = (np.arange(len(bounds) - 1, dtype=key) << bits).repeat(np.diff(bounds))
+        keys = distinct(keys | values[bounds[0] : bounds[-1]].astype(key))
+        yield (keys >> bits) + first, keys & ((1 << bits) - 1)
 
 
 def compacted(ids: Array) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from cpminer.errors import DataError, MiningWarning
 from cpminer.model.amounts import MOST_UNITS, Amounts
-from cpminer.model.arrays import Array, distinct, offsets_of, rows_of
+from cpminer.model.arrays import Array, distinct_pairs, offsets_of, rows_of
 from cpminer.model.clock import Clock
 from cpminer.model.columns import Columns
 from cpminer.model.counts import checked_counts, weigh_by
@@ -264,10 +264,10 @@ class Dataset(Stored):
 
     def _sums_over_holders(self, values: Array | None) -> Array:
         """For each id, the sum of a value, by default 1, of each record that holds it."""
-        records, symbols, width = rows_of(self.offsets), self.symbols, len(self.vocabulary)
-        if self.kind != "itemsets" and width:
-            records, symbols = np.divmod(distinct(records * width + symbols), width)
-        return weigh_by(values, records, symbols, width)
+        sums = np.zeros(len(self.vocabulary), np.int64)
+        for records, symbols in distinct_pairs(self.symbols, self.offsets, len(sums)):
+            sums += weigh_by(values, records, symbols, len(sums))
+        return sums
 
     @cached_property
     def _classes(self) -> tuple[Array, tuple[Hashable, ...]]:

@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Hashable, Iterable, Sequence
 from decimal import Decimal
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ MISSING = -1
 def in_order(values: Iterable[Any]) -> list[Any]:
     """Sorted values. Those that cannot be compared with each other go by type first."""
     values = list(values)
-    if any(isinstance(value, frozenset) for value in values):  # `<` on sets is no total order
+    if any(issubclass(kind, frozenset) for kind in set(map(type, values))):  # `<` on sets is no total order
         return sorted(values, key=_by_spelling)
     for key in (None, lambda value: (type(value).__name__, value)):
         try:
@@ -58,12 +59,16 @@ def renumber(codes: Array, names: Sequence[Hashable], keeps_none: bool = False) 
     used = np.flatnonzero(occurs).tolist()
     if isinstance(names, range) and names == range(len(names)):  # each code is its own name, so they are in order
         return (occurs.cumsum(dtype=np.int32) - 1).take(codes), tuple(used)
-    plain = [name.item() if isinstance(name, np.number | np.str_) else name for name in map(names.__getitem__, used)]
-    known = {name for name in plain if type(name) is str or not is_missing(name) or (keeps_none and name is None)}
+    plain = list(map(names.__getitem__, used))
+    if set(map(type, plain)) <= {str}:
+        known = set(plain)
+    else:
+        plain = [name.item() if isinstance(name, np.number | np.str_) else name for name in plain]
+        known = {name for name in plain if not is_missing(name) or (keeps_none and name is None)}
     vocabulary = tuple(in_order(known))
     id_of = dict(zip(vocabulary, range(len(vocabulary)), strict=True))
     ids = np.zeros(len(names), np.int32)
-    ids[used] = [id_of.get(name, MISSING) for name in plain]
+    ids[used] = list(map(id_of.get, plain, repeat(MISSING)))
     return ids.take(codes), vocabulary
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from cpminer.model.amounts import Amounts
-from cpminer.model.arrays import Array, offsets_of
+from cpminer.model.arrays import Array, compacted, offsets_of
 from cpminer.readers.origin import Origin, quoted
 
 BATCH = 1 << 17  # values that one call of a library handles, so that Ctrl-C is heard and little is held
@@ -54,7 +54,12 @@ class Rows:
 
     def names_where(self, test: Callable[[Any], object]) -> Array:
         """A mask over the codes."""
-        return np.fromiter((bool(test(name)) for name in self.names), bool, len(self.names))
+        return np.fromiter(map(bool, map(test, self.names)), bool, len(self.names))
+
+    def names_at(self, positions: Array, value: Callable[[Any], Any], dtype: type = bool) -> Array:
+        """The value of the word at each position. Other words are not looked at."""
+        used, codes = compacted(self.codes[positions])
+        return np.fromiter(map(value, self.spell(used)), dtype, len(used))[codes]
 
     def words_where(self, test: Callable[[Any], object]) -> Array:
         """A mask over the words."""

@@ -48,9 +48,11 @@ def new_database(problem: Problem) -> Database:
         raise LimitError("the native back end takes fewer than 2**31 symbols and records; mine a sample of the data")
     wanted = wanted_symbols(problem)
     ids = np.flatnonzero(wanted).astype(np.int32)
-    kept = np.flatnonzero(wanted[data.symbols])
-    symbols = (np.cumsum(wanted) - 1).astype(INDEX)[data.symbols[kept]]
-    offsets = np.searchsorted(kept, data.offsets).astype(INDEX)
+    is_kept = wanted.take(data.symbols)
+    kept, before = np.flatnonzero(is_kept), np.zeros(len(is_kept) + 1, INDEX)
+    np.cumsum(is_kept, out=before[1:])
+    symbols = (np.cumsum(wanted) - 1).astype(INDEX).take(data.symbols.take(kept))
+    offsets = before.take(data.offsets)
     records = np.repeat(np.arange(len(data), dtype=INDEX), np.diff(offsets))
     sortable = symbols.astype(np.uint16) if len(ids) <= (1 << 16) else symbols  # NumPy sorts 16 bits by radix
     return Database(
@@ -61,7 +63,7 @@ def new_database(problem: Problem) -> Database:
         offsets,
         symbols,
         records,
-        *_windows(problem, offsets),
+        *_windows(problem, offsets, kept, before),
         np.argsort(sortable, kind="stable").astype(INDEX),
         offsets_of(np.bincount(symbols, minlength=len(ids))).astype(INDEX),
         (data.symbol_supports if data.counts is None else data._sums_over_holders(None))[ids],
@@ -87,17 +89,27 @@ def kept_events(problem: Problem) -> Array:
     return rows_of(problem.data.event_offsets)[wanted_symbols(problem)[problem.data.symbols]]
 
 
-def _windows(problem: Problem, offsets: Array) -> tuple[Array, Array, Array, Array]:
-    """For each position, the end of its event and then its three windows."""
-    data = problem.data
-    if data.kind == "sequences" and problem.embedding.is_plain:
-        following = np.arange(1, offsets[-1] + 1, dtype=INDEX)
-        stops = np.repeat(offsets[1:], np.diff(offsets))
-        return following, following, stops, stops
-    events = kept_events(problem)
-    first_position = offsets_of(np.bincount(events, minlength=data.record_events[-1])).astype(INDEX)
-    next_start, next_stop, span_stop = (first_position[window[events]] for window in problem.matcher.windows)
-    return first_position[events + 1], next_start, next_stop, span_stop
+def _windows(problem: Problem, offsets: Array, kept: Array, before: Array) -> tuple[Array, Array, Array, Array]:
+    """For each position, the end of its event and then its three windows.
+
+    `kept` has the original place of each, and `before` for each such place how many positions come before it.
+    """
+    data, embedding = problem.data, problem.embedding
+    reads_times = embedding.min_delay or embedding.max_delay is not None or embedding.max_duration is not None
+    if data.kind == "events" or reads_times or data._positions is not None:
+        events, first_position = kept_events(problem), before.take(data.event_offsets)
+        next_start, next_stop, span_stop = (first_position[window[events]] for window in problem.matcher.windows)
+        return first_position[events + 1], next_start, next_stop, span_stop
+    bounds = before.take(data._sequences.offsets) if embedding.is_anchored else offsets
+    following, stops = np.arange(1, len(kept) + 1, dtype=INDEX), np.repeat(bounds[1:], np.diff(bounds))
+
+    def ahead(distance: int | None) -> Array:
+        if distance is None or distance >= len(before):
+            return stops
+        return following if distance == 1 else np.minimum(before[distance:].take(kept, mode="clip"), stops)
+
+    beyond_gap = None if embedding.max_gap is None else embedding.max_gap + 2
+    return following, ahead(embedding.min_gap + 1), ahead(beyond_gap), ahead(embedding.max_span)
 
 
 @inline

@@ -14,8 +14,11 @@ _LONGEST_COUNT = 9
 
 def miscounted(rows: Rows) -> Array:
     """A mask of the lines whose third word is not the number of words after it."""
-    counts = np.array([int(name) if is_id(name) and len(name) <= _LONGEST_COUNT else -9 for name in rows.names], int)
-    return counts[rows.codes[np.minimum(rows.firsts + 2, rows.lasts)]] != rows.widths - 3
+    return rows.names_at(np.minimum(rows.firsts + 2, rows.lasts), _count, int) != rows.widths - 3
+
+
+def _count(word: str) -> int:
+    return int(word) if is_id(word) and len(word) <= _LONGEST_COUNT else -9
 
 
 def read_cspade(text: bytes, rows: Rows) -> Records:

@@ -11,7 +11,7 @@ from cpminer.readers.evidence import Against, Doubt, Evidence, For, decide
 from cpminer.readers.origin import Remedy
 from cpminer.readers.rows import Rows
 from cpminer.readers.text.cspade import miscounted
-from cpminer.readers.text.lines import is_id, without_comments
+from cpminer.readers.text.lines import are_ids, is_id, without_comments
 from cpminer.readers.text.stamps import is_time
 
 _CP4IM_HEADER = re.compile(r"@\d+:.*|@class:.*")
@@ -41,8 +41,7 @@ class _Words:
 
     @cached_property
     def only_ids(self) -> bool:
-        ids = self.data.names_where(is_id)
-        return bool(ids.all() or ids[self.data.codes].all())
+        return are_ids(self.data) or bool(self.data.words_where(is_id).all())
 
     @property
     def may_be_itemsets(self) -> bool:
@@ -63,7 +62,8 @@ def _spmf(words: _Words) -> Evidence:
     if any(word.startswith(("@ITEM=", "@CONVERTED_FROM")) for word in words.marks):
         yield For("it has SPMF's @ lines")
         return
-    rows = words.data
+    if are_ids(rows := words.data):
+        return
     ends_event, ends_sequence = rows.names_where("-1".__eq__), rows.names_where("-2".__eq__)
     lasts = rows.codes[rows.lasts]
     before_lasts = rows.codes[np.maximum(rows.lasts - 1, rows.firsts)]
@@ -102,16 +102,17 @@ def _is_matrix(rows: Rows) -> bool:
     return bool(binary.sum() == 2 and binary[cells[0]].all() and binary[cells].all())
 
 
-def _could_be_events(rows: Rows) -> Array:
-    is_counted = ~miscounted(rows)
-    if is_counted.any():
-        is_counted &= rows.names_where(is_time)[rows.codes[np.minimum(rows.firsts + 1, rows.lasts)]]
-    return is_counted
+def _could_be_events(rows: Rows) -> bool:
+    """The first line alone rules out most files."""
+    first = rows.take(np.arange(rows.offsets[1]), rows.offsets[:2], rows.lines[:1])
+    if miscounted(first).any() or miscounted(rows).any():
+        return False
+    return bool(rows.names_at(np.minimum(rows.firsts + 1, rows.lasts), is_time).all())
 
 
 def _cspade(words: _Words) -> Evidence:
     rows = words.rows
-    if not len(words.data) or not _could_be_events(rows).all():
+    if not len(words.data) or not _could_be_events(rows):
         return
     yield For("every line could be an id, a time, a number of items and that many items")
     yield from _unless_tagged(words)
@@ -132,9 +133,10 @@ def _fimi(words: _Words) -> Evidence:
         return
     yield For("it holds only whole numbers")
     yield from _unless_tagged(words)
+    if not words.may_be_itemsets or len(rows) < _FEWEST_LABELLED_LINES:
+        return
     binary, lasts = rows.names_where(("0", "1").__contains__), rows.codes[rows.lasts]
-    ends_in_bits = len(rows) >= _FEWEST_LABELLED_LINES and binary[lasts].all() and np.ptp(lasts)
-    if words.may_be_itemsets and ends_in_bits and not binary.all():
+    if binary[lasts].all() and np.ptp(lasts) and not binary.all():
         remedies = [Remedy("takes those for labels", format="labelled"), Remedy("keeps them as items", format="fimi")]
         yield Doubt("every line ends in 0 or 1", remedies)
 
@@ -148,7 +150,7 @@ def _plain(words: _Words) -> Evidence:
     if words.may_be_itemsets and (rows.widths == rows.widths[0]).all() and _is_matrix(below):
         as_table = Remedy("for a column per item", format="onehot")
         yield Doubt("looks like a 0/1 table under a header", [as_table, as_words], is_grave=True)
-    if len(below) >= _FEWEST_CSPADE_LINES and _could_be_events(below).all():
+    if len(below) >= _FEWEST_CSPADE_LINES and _could_be_events(below):
         as_events = Remedy("to leave it out", skip=line)
         yield Doubt("the lines below this one look like cSPADE's events", [as_events, as_words], True, line)
 

@@ -19,9 +19,14 @@ def is_id(word: str) -> bool:
     return word.isascii() and word.isdigit()
 
 
+def are_ids(rows: Rows) -> bool:
+    """Whether every name is one, in the rows or not. No name is empty."""
+    return is_id("".join(rows.names))
+
+
 def without_comments(rows: Rows, marks: str = "#%@") -> Rows:
     """Drop the lines that start with a mark. SPMF takes these three for comments or metadata."""
-    return rows.keep_rows(~rows.names_where(lambda word: word[0] in marks)[rows.codes[rows.firsts]])
+    return rows if are_ids(rows) else rows.keep_rows(~rows.names_at(rows.firsts, lambda word: word[0] in marks))
 
 
 def with_spmf_names(rows: Rows, text: bytes) -> Rows:
@@ -71,13 +76,13 @@ def read_matrix(text: bytes, rows: Rows) -> Records:
 
 
 def _require_ids(rows: Rows, advice: str) -> None:
-    if not (ids := rows.names_where(is_id)).all():
-        rows.refuse_words(~ids[rows.codes], "{} is not an item id, which is a whole number" + advice)
+    if not are_ids(rows):
+        rows.refuse_words(~rows.words_where(is_id), "{} is not an item id, which is a whole number" + advice)
 
 
 def _declared_names(pattern: re.Pattern[bytes], text: bytes, origin: Origin) -> dict[str, str]:
     names: dict[str, str] = {}
-    for match in pattern.finditer(text):
+    for match in pattern.finditer(text) if b"@" in text else ():
         item, name = match[1].decode(), match[2].decode().strip()
         is_comment = text[text.rfind(b"\n", 0, match.start()) + 1 : match.start()].strip()
         if name and not is_comment and names.setdefault(item, name) != name:
