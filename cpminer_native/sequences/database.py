@@ -26,6 +26,7 @@ class Database(NamedTuple):
     width: int  # the number of symbols
     has_events: bool
     has_span: bool
+    has_min_gap: bool  # or a minimum delay
     is_anchored: bool  # a record is then the event that it starts with, and its windows reach beyond that
     offsets: Array  # [record]: its first position
     symbols: Array  # this and the next five: [position]
@@ -59,6 +60,7 @@ def new_database(problem: Problem) -> Database:
         len(ids),
         data.kind == "events",
         problem.embedding.bounds_span,
+        bool(problem.embedding.min_gap or problem.embedding.min_delay),
         problem.embedding.is_anchored,
         offsets,
         symbols,

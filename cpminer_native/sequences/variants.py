@@ -8,7 +8,7 @@ from cpminer.model.problem import Problem
 from cpminer_native.sequences.database import Database
 from cpminer_native.sequences.projections.bitmaps import last_symbols, new_bitmaps
 from cpminer_native.sequences.projections.decomposed import new_decomposed
-from cpminer_native.sequences.projections.delivery import new_delivery
+from cpminer_native.sequences.projections.delivery import has_narrow_windows, new_delivery
 from cpminer_native.sequences.projections.global_ import new_global
 from cpminer_native.sequences.projections.interface import Projection
 from cpminer_native.sequences.projections.last_positions import new_last_positions
@@ -82,9 +82,9 @@ def _unpriced(name: str, problem: Problem, db: Database) -> Variant:
     elif first_end_decides:
         new_projection = partial(new_bitmaps, db, last_symbols(db), problem.max_size, has_gap=not is_plain)
     elif db.has_events or problem.drops_beaten:  # a table has no joins, and does not know a sibling's ends
-        new_projection = partial(new_delivery, db, problem.max_size, keeps_all=True)
+        new_projection = partial(new_delivery, db, problem.max_size, keeps_all=True, is_narrow=has_narrow_windows(db))
     else:
-        new_projection = partial(new_tracks, db, problem.max_size)
+        new_projection = partial(new_tracks, db, problem.max_size, has_narrow_windows(db))
     return Variant(
         new_projection, offers_joins=True, offers_exactly=True, projects_exactly=True, visits_all_records=False
     )

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cpminer.model.arrays import Array, distinct, run_starts
+from cpminer.model.arrays import distinct, run_starts
 from cpminer.readers.evidence import Against, Doubt, Evidence, For, decide
 from cpminer.readers.origin import Remedy
 from cpminer.readers.rows import Rows

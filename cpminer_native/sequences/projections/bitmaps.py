@@ -62,7 +62,7 @@ def new_bitmaps(db: Database, last: Array, max_size: int, has_gap: bool) -> Bitm
     room = len(table.bits)
     return Bitmaps(
         trail,
-        new_delivery(db, max_size, False, trail),
+        new_delivery(db, max_size, False, trail=trail),
         table,
         later=np.empty(room, np.uint64),
         skips=np.empty(room * has_gap, INDEX),
@@ -158,7 +158,7 @@ def _expand(bitmaps: Bitmaps, db: Database, branch: Branch) -> None:
     if tables.is_built(bitmaps.trail):
         return
     if len(choices) > BITS:
-        reach_all(bitmaps.delivery, db, WINDOWS)
+        reach_all(bitmaps.delivery, db, WINDOWS, SIGNED(0))
         expand(bitmaps.delivery, db, branch)
         return
     ends = current_ends(bitmaps.delivery)

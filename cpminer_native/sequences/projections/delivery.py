@@ -23,6 +23,7 @@ from cpminer_native.compiler import inline, kernel, registers, view
 from cpminer_native.sequences.branch import Branch, frame, offer
 from cpminer_native.sequences.database import INDEX, SIGNED, Database
 from cpminer_native.sequences.projections.interface import count, expand, has_room, list_cover, project, with_room
+from cpminer_native.state.bits import ZERO
 from cpminer_native.state.prefetch import LOOKAHEAD, prefetch
 from cpminer_native.state.trail import Trail, assign, new_trail
 
@@ -32,8 +33,10 @@ DEADLINES: Any = np.True_
 
 _END = np.dtype((np.record, [("position", INDEX), ("deadline", INDEX)]))
 _REACHED = np.dtype((np.record, [("token", INDEX), ("position", INDEX), ("deadline", INDEX)]))
-# `stamp` tells the last record that had the token, and is 0 before the first; `ends` will go to `cursor` on.
-_TALLY = np.dtype((np.record, [("stamp", INDEX), ("support", INDEX), ("ends", INDEX), ("cursor", np.int64)]), True)
+# A turn is one record in one pass, and no number comes twice. So a tally is out of date, and needs no clearing, if
+# its `last_turn` is below the pass's first.
+_TALLY = np.dtype((np.record, [("last_turn", np.int64), ("support", INDEX), ("ends", INDEX)]))
+_NARROW = 4  # windows up to this wide are read without a loop, whose end could not be predicted
 
 
 class Delivery(NamedTuple):
@@ -43,12 +46,23 @@ class Delivery(NamedTuple):
     ends: Array
     reached: Array  # what the last `count` found, in order
     tallies: Array  # [token]
-    tallied: Array  # the tokens that it found
-    fill: Any  # registers: reached, tallied
+    frequent: Array  # the tokens that it found often enough
+    cursors: Array  # [token]: while delivering, where its next end goes; otherwise 0
+    fill: Any  # registers: reached, frequent, first_turn
     keeps_all: bool  # otherwise the first end in a record reaches all that a later one does
+    is_narrow: bool  # whether each window is narrow and follows its position, and each deadline ends a record
 
 
-def new_delivery(db: Database, max_size: int, keeps_all: bool, trail: Trail | None = None) -> Delivery:
+def has_narrow_windows(db: Database) -> bool:
+    """The field `is_narrow`."""
+    if db.has_events or db.has_span or db.has_min_gap:
+        return False
+    return bool((db.next_stop - db.next_start).max(initial=0) <= _NARROW)
+
+
+def new_delivery(
+    db: Database, max_size: int, keeps_all: bool, is_narrow: bool = False, trail: Trail | None = None
+) -> Delivery:
     """Nothing is projected yet."""
     return Delivery(
         trail or new_trail(len(REVERSIBLES), max_size, len(REVERSIBLES) * (max_size + 1)),
@@ -56,14 +70,16 @@ def new_delivery(db: Database, max_size: int, keeps_all: bool, trail: Trail | No
         np.empty(_level(db), _REACHED),
         np.zeros(len(db.names), _TALLY),
         np.empty(len(db.names) + 1, INDEX),
-        registers(reached=0, tallied=0),
+        np.zeros(len(db.names), np.int64),
+        registers(reached=0, frequent=0, first_turn=0),
         keeps_all,
+        is_narrow,
     )
 
 
 def _level(db: Database) -> int:
     """The most ends that one node adds: the occurrences of a first symbol, new elements, and joins."""
-    return 3 * len(db.symbols) + 1
+    return 3 * len(db.symbols) + _NARROW
 
 
 @has_room.register(Delivery)
@@ -121,34 +137,64 @@ def _project(delivery: Delivery, db: Database, branch: Branch, choice: Any) -> i
 
 
 @inline
-def _reach(delivery: Delivery, db: Database, end: Any, start: int, stop: int, first_token: int) -> None:
-    """Note the tokens at the positions [start, stop). No branch depends on the data, so none is mispredicted."""
-    reached, tallied = np.uint64(delivery.fill.reached), np.uint64(delivery.fill.tallied)
-    stamp, deadline = db.records[end.position] + INDEX(1), end.deadline
+def _tally(
+    delivery: Delivery, token: int, turn: int, first_turn: int, least: int, frequent: np.uint64
+) -> tuple[bool, np.uint64]:
+    """Count a token. Returns whether it makes an end, and the new number of frequent tokens.
+
+    No branch depends on the data, so none is mispredicted.
+    """
+    tally = delivery.tallies[token]
+    is_current, is_first = tally.last_turn >= first_turn, tally.last_turn != turn
+    is_kept, support = is_first | delivery.keeps_all, tally.support * is_current + is_first
+    tally.last_turn, tally.support, tally.ends = turn, support, tally.ends * is_current + is_kept
+    delivery.frequent[frequent] = token
+    return is_kept, frequent + np.uint64(is_first & (support == least))
+
+
+@inline
+def _reach(delivery: Delivery, db: Database, end: Any, start: int, stop: int, first_token: int, least: int) -> None:
+    """Note the tokens at the positions [start, stop)."""
+    reached, frequent = np.uint64(delivery.fill.reached), np.uint64(delivery.fill.frequent)
+    first_turn, deadline = delivery.fill.first_turn, end.deadline
+    turn = first_turn + db.records[end.position]
     for position in range(INDEX(start), INDEX(stop)):
-        token = INDEX(db.symbols[position] + first_token)
-        tally = delivery.tallies[token]
-        delivery.tallied[tallied] = token
-        tallied += np.uint64(tally.stamp == 0)
-        is_first = tally.stamp != stamp
-        is_kept = is_first | delivery.keeps_all
-        tally.stamp = stamp
-        tally.support += is_first
-        tally.ends += is_kept
-        entry = delivery.reached[reached]
+        token, entry = INDEX(db.symbols[position] + first_token), delivery.reached[reached]
+        is_kept, frequent = _tally(delivery, token, turn, first_turn, least, frequent)
         entry.token, entry.position, entry.deadline = token, position, deadline
         reached += np.uint64(is_kept)
-    delivery.fill.reached, delivery.fill.tallied = reached, tallied
+    delivery.fill.reached, delivery.fill.frequent = reached, frequent
+
+
+@inline
+def _reach_narrowly(delivery: Delivery, db: Database, ends: Array, least: int) -> None:
+    """Copy as many positions after each end as any window has, and keep those of its own. Then tally them all."""
+    filled, last = 0, len(db.symbols) - 1
+    for index in range(len(ends)):
+        start, deadline, later = SIGNED(ends[index].position) + 1, ends[index].deadline, position_ahead(ends, index)
+        prefetch(db.symbols, later + 1)
+        prefetch(db.next_stop, later)
+        for step in range(_NARROW):
+            entry = delivery.reached[INDEX(filled + step)]
+            entry.token = db.symbols[INDEX(min(start + step, last))]
+            entry.position, entry.deadline = start + step, deadline
+        next_start = SIGNED(ends[index + 1].position) + 1 if index + 1 < len(ends) else last + 1
+        filled += min(SIGNED(db.next_stop[INDEX(start - 1)]), next_start) - start
+    first_turn, frequent = delivery.fill.first_turn, ZERO
+    for entry in delivery.reached[:filled]:
+        _, frequent = _tally(delivery, entry.token, first_turn + entry.deadline, first_turn, least, frequent)
+    delivery.fill.reached, delivery.fill.frequent = filled, frequent
 
 
 @kernel
-def reach_all(delivery: Delivery, db: Database, to_deadlines: bool) -> None:
+def reach_all(delivery: Delivery, db: Database, to_deadlines: bool, least: int) -> None:
     """Tally the tokens in the windows of the current projection, or in all that later windows can reach."""
-    for token in delivery.tallied[: delivery.fill.tallied]:
-        tally = delivery.tallies[token]
-        tally.stamp = tally.support = tally.ends = tally.cursor = 0
-    delivery.fill.reached = delivery.fill.tallied = 0
     ends = current_ends(delivery)
+    delivery.fill.reached = delivery.fill.frequent = 0
+    delivery.fill.first_turn += len(db.offsets) + len(db.symbols)
+    if delivery.is_narrow and not to_deadlines:
+        _reach_narrowly(delivery, db, ends, least)
+        return
     for index in range(len(ends)):
         end, later = ends[index], position_ahead(ends, index)
         prefetch(db.symbols, later)
@@ -156,46 +202,54 @@ def reach_all(delivery: Delivery, db: Database, to_deadlines: bool) -> None:
         prefetch(db.event_stop, later)
         prefetch(db.next_start, later)
         prefetch(db.next_stop, later)
-        _reach(delivery, db, end, db.next_start[end.position], window_stop(db, ends, index, to_deadlines), SIGNED(0))
+        stop = window_stop(db, ends, index, to_deadlines)
+        _reach(delivery, db, end, db.next_start[end.position], stop, SIGNED(0), least)
         if db.has_events:
-            _reach(delivery, db, end, INDEX(end.position + 1), db.event_stop[end.position], db.width)
+            _reach(delivery, db, end, INDEX(end.position + 1), db.event_stop[end.position], db.width, least)
 
 
 @count.register(Delivery)
 def _count(delivery: Delivery, db: Database, branch: Branch, least: int) -> None:
-    reach_all(delivery, db, WINDOWS)
-    for token in delivery.tallied[: delivery.fill.tallied]:
-        if delivery.tallies[token].support >= least:
-            offer(branch, token, delivery.tallies[token].support)
+    reach_all(delivery, db, WINDOWS, least)
+    for token in delivery.frequent[: delivery.fill.frequent]:
+        offer(branch, token, delivery.tallies[token].support)
 
 
 @inline
-def allot(choices: Array, tallies: Array, top: int) -> int:
-    """Give each choice room for its ends from `top` on, and return the new top."""
+def allot(choices: Array, tallies: Array, cursors: Array, top: int) -> int:
+    """Give each choice that is not struck out room for its ends from `top` on, and return the new top."""
     for choice in choices:
-        tally = tallies[choice.token]
-        choice.start = tally.cursor = top
-        choice.stop = top = top + tally.ends
+        if choice.support:
+            choice.start = cursors[choice.token] = top
+            choice.stop = top = top + tallies[choice.token].ends
     return top
 
 
 @inline
-def next_place(tally: Any, top: int) -> np.uint64:
+def next_place(cursors: Array, token: int, top: int) -> np.uint64:
     """Where a token's next end goes. What belongs to no choice is written at the top, and lost."""
-    is_chosen = tally.cursor != 0  # the first symbol's own ends lie at 0
-    place = tally.cursor if is_chosen else top
-    tally.cursor += is_chosen
-    return np.uint64(place)
+    cursor = cursors[token]
+    is_chosen = cursor != 0  # the first symbol's own ends lie at 0
+    cursors[token] = cursor + is_chosen
+    return np.uint64(cursor if is_chosen else top)
+
+
+@inline
+def release(choices: Array, cursors: Array) -> None:
+    """Undo `allot`, once the ends are delivered."""
+    for choice in choices:
+        cursors[choice.token] = 0
 
 
 @expand.register(Delivery)
 def _deliver(delivery: Delivery, db: Database, branch: Branch) -> None:
     """A counting sort of `reached` by token."""
-    top = allot(frame(branch), delivery.tallies, delivery.trail.values[TOP])
+    top = allot(frame(branch), delivery.tallies, delivery.cursors, delivery.trail.values[TOP])
     assign(delivery.trail, TOP, top)
     for entry in delivery.reached[: delivery.fill.reached]:
-        end = delivery.ends[next_place(delivery.tallies[entry.token], top)]
+        end = delivery.ends[next_place(delivery.cursors, entry.token, top)]
         end.position, end.deadline = entry.position, entry.deadline
+    release(frame(branch), delivery.cursors)
 
 
 @list_cover.register(Delivery)

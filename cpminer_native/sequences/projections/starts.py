@@ -21,7 +21,7 @@ from cpminer.model.arrays import Array
 from cpminer_native.compiler import inline, kernel, registers, view
 from cpminer_native.sequences.branch import Branch, frame, offer
 from cpminer_native.sequences.database import INDEX, SIGNED, Database
-from cpminer_native.sequences.projections.delivery import allot, next_place, with_room_for
+from cpminer_native.sequences.projections.delivery import allot, next_place, release, with_room_for
 from cpminer_native.sequences.projections.interface import count, expand, has_room, list_cover, project, with_room
 from cpminer_native.state.trail import Stacked, Trail, assign, new_trail, stack
 
@@ -31,8 +31,8 @@ _REVERSIBLES = 5
 
 _END = np.dtype((np.record, [("position", INDEX), ("first", INDEX), ("stop", INDEX)]))
 _REACHED = np.dtype((np.record, [("token", INDEX), ("position", INDEX), ("first", INDEX), ("stop", INDEX)]))
-# The starts before `counted` are in `support` if they lead to the token. Its `ends` will go to `cursor` on.
-_TALLY = np.dtype((np.record, [("counted", INDEX), ("support", INDEX), ("ends", INDEX), ("cursor", np.int64)]), True)
+# The starts before `counted` are in `support` if they lead to the token.
+_TALLY = np.dtype((np.record, [("counted", INDEX), ("support", INDEX), ("ends", INDEX)]))
 
 
 class Starts(NamedTuple):
@@ -44,6 +44,7 @@ class Starts(NamedTuple):
     reached: Array
     tallies: Array  # [token]
     tallied: Array
+    cursors: Array  # [token]
     fill: Any  # registers: reached, tallied
     keeps_all: bool  # otherwise a start's first end reaches all that a later one does
 
@@ -58,6 +59,7 @@ def new_starts(db: Database, max_size: int, keeps_all: bool) -> Starts:
         np.empty(level, _REACHED),
         np.zeros(len(db.names), _TALLY),
         np.empty(len(db.names) + 1, INDEX),
+        np.zeros(len(db.names), np.int64),
         registers(reached=0, tallied=0),
         keeps_all,
     )
@@ -174,7 +176,7 @@ def _reach_all(projection: Starts, db: Database) -> None:
 def _count(projection: Starts, db: Database, branch: Branch, least: int) -> None:
     for token in projection.tallied[: projection.fill.tallied]:
         tally = projection.tallies[token]
-        tally.counted = tally.support = tally.ends = tally.cursor = 0
+        tally.counted = tally.support = tally.ends = 0
     projection.fill.reached = projection.fill.tallied = 0
     _reach_all(projection, db)
     for token in projection.tallied[: projection.fill.tallied]:
@@ -184,11 +186,12 @@ def _count(projection: Starts, db: Database, branch: Branch, least: int) -> None
 
 @expand.register(Starts)
 def _deliver(projection: Starts, db: Database, branch: Branch) -> None:
-    top = allot(frame(branch), projection.tallies, projection.trail.values[_TOP])
+    top = allot(frame(branch), projection.tallies, projection.cursors, projection.trail.values[_TOP])
     assign(projection.trail, _TOP, top)
     for entry in projection.reached[: projection.fill.reached]:
-        end = projection.ends[next_place(projection.tallies[entry.token], top)]
+        end = projection.ends[next_place(projection.cursors, entry.token, top)]
         end.position, end.first, end.stop = entry.position, entry.first, entry.stop
+    release(frame(branch), projection.cursors)
 
 
 @list_cover.register(Starts)

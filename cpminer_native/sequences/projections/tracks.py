@@ -68,13 +68,13 @@ class Tracks(NamedTuple):
     held: Any  # registers: least (support), places, records
 
 
-def new_tracks(db: Database, max_size: int) -> Tracks:
+def new_tracks(db: Database, max_size: int, is_narrow: bool) -> Tracks:
     """Nothing is projected yet."""
     trail, table = tables.trail_with_table(max_size), tables.new_table(db)
     room = len(table.bits)
     return Tracks(
         trail,
-        new_delivery(db, max_size, True, trail),
+        new_delivery(db, max_size, True, is_narrow, trail),
         table,
         reaches=np.empty(room, _REACH),
         ends=np.empty(2 * room, _END),
@@ -106,8 +106,8 @@ def _number_symbols(tracks: Tracks, last: int) -> int:
     delivery, numbered = tracks.delivery, 1
     tables.forget_symbols(tracks.table)
     tables.number_symbol(tracks.table, last, SIGNED(0))
-    for symbol in delivery.tallied[: delivery.fill.tallied]:
-        if delivery.tallies[symbol].support >= tracks.held.least and symbol != last:
+    for symbol in delivery.frequent[: delivery.fill.frequent]:
+        if symbol != last:
             if numbered < BITS:
                 tables.number_symbol(tracks.table, symbol, numbered)
             numbered += 1
@@ -211,12 +211,12 @@ def _expand(tracks: Tracks, db: Database, branch: Branch) -> None:
     if tables.is_built(tracks.trail):
         return
     if _table_pays(tracks, branch):
-        reach_all(tracks.delivery, db, DEADLINES)
+        reach_all(tracks.delivery, db, DEADLINES, tracks.held.least)
         bits = _number_symbols(tracks, branch.pattern[branch.at.depth - 1])
         if bits <= BITS:
             _build(tracks, db, bits)
             return
-        reach_all(tracks.delivery, db, WINDOWS)
+        reach_all(tracks.delivery, db, WINDOWS, tracks.held.least)
     expand(tracks.delivery, db, branch)
 
 

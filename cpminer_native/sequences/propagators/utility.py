@@ -26,7 +26,7 @@ from cpminer.model.problem import Problem
 from cpminer_native.compiler import inline, kernel, registers, view
 from cpminer_native.sequences.branch import Branch, siblings
 from cpminer_native.sequences.database import INDEX, SIGNED, Database, count_of, wanted_symbols
-from cpminer_native.sequences.projections.delivery import WINDOWS, allot, window_stop, with_room_for
+from cpminer_native.sequences.projections.delivery import WINDOWS, allot, release, window_stop, with_room_for
 
 _TALLYING: Any = np.False_  # as NumPy values, so that one compiled pass serves both
 _DELIVERING: Any = np.True_
@@ -39,7 +39,7 @@ def _record(**fields: Any) -> np.dtype[Any]:
 _END = _record(position=INDEX, deadline=INDEX, record=INDEX, utility=np.int64, bound=np.int64)
 _LEVEL = _record(first=np.int64, stop=np.int64, top=np.int64, bound=np.int64)  # a prefix's ends, and its PEU
 # `stamp` is 1 + the last record that had the token, in which `best` is its highest bound.
-_TALLY = _record(stamp=INDEX, support=INDEX, ends=np.int64, cursor=np.int64, best=np.int64, bound=np.int64)
+_TALLY = _record(stamp=INDEX, support=INDEX, ends=np.int64, best=np.int64, bound=np.int64)
 # The records in whose rest a symbol is, and their bounds. A turn is one record at one node, so none needs clearing.
 _PROSPECT = _record(last_turn=np.int64, support=np.int64, bound=np.int64)
 
@@ -63,6 +63,7 @@ class Utility(NamedTuple):
     prospects: Array  # [symbol]
     tallies: Array  # [token]
     tallied: Array
+    cursors: Array  # [token]
     queue: Array  # the ends whose windows are open, less those that a later one beats
     held: Any  # registers: tallied, turn, least, minimum; the node of size `debtor` `owes` its children so many ends
 
@@ -86,6 +87,7 @@ def new_utility(db: Database, prices: Prices, max_size: int) -> Utility:
         np.zeros(db.width, _PROSPECT),
         np.zeros(len(db.names), _TALLY),
         np.empty(len(db.names), INDEX),
+        np.zeros(len(db.names), np.int64),
         np.empty(len(db.symbols), INDEX),
         registers(tallied=0, turn=0, least=0, minimum=0, debtor=0, owes=0),
     )
@@ -161,10 +163,9 @@ def follow(utility: Utility, db: Database, branch: Branch, choice: Any) -> None:
 def _deliver(utility: Utility, db: Database, size: int, choices: Array) -> None:
     """Go over the windows of the prefix of this size again, and write the ends of its open choices."""
     level = utility.levels[size]
-    level.top = allot(choices, utility.tallies, level.top)
-    for choice in choices:
-        utility.tallies[choice.token].cursor *= choice.support > 0
+    level.top = allot(choices, utility.tallies, utility.cursors, level.top)
     _reach_all(utility, db, ends_at(utility, size), _DELIVERING)
+    release(choices, utility.cursors)
 
 
 @inline
@@ -195,7 +196,7 @@ def bound_children(utility: Utility, db: Database, branch: Branch, least: int) -
     size, held = branch.at.depth, utility.held
     for token in utility.tallied[: held.tallied]:
         tally = utility.tallies[token]
-        tally.stamp = tally.support = tally.ends = tally.cursor = tally.bound = 0
+        tally.stamp = tally.support = tally.ends = tally.bound = 0
     held.tallied, held.least, held.minimum = 0, least, branch.at.min_utility
     if utility.levels[size].bound >= held.minimum:
         if utility.prices.narrows:
@@ -240,7 +241,8 @@ def _weigh_prospects(utility: Utility, db: Database, ends: Array) -> None:
 @inline
 def _is_relevant(utility: Utility, symbol: int) -> bool:
     prospect = utility.prospects[symbol]
-    return (prospect.bound >= utility.held.minimum) & (prospect.support >= utility.held.least)
+    has_prospects = (prospect.bound >= utility.held.minimum) & (prospect.support >= utility.held.least)
+    return has_prospects | (not utility.prices.narrows)
 
 
 @inline
@@ -289,15 +291,15 @@ def _reach(utility: Utility, db: Database, end: Any, start: int, stop: int, firs
     stamp, count = INDEX(end.record + 1), count_of(db, end.record)
     for position in range(INDEX(start), INDEX(stop)):
         token = INDEX(db.symbols[position] + first_token)
-        tally = utility.tallies[token]
-        if tally.cursor if delivers else (not utility.prices.narrows or _is_relevant(utility, db.symbols[position])):
+        is_wanted = utility.cursors[token] != 0 if delivers else _is_relevant(utility, db.symbols[position])
+        if is_wanted:
             earned = end.utility + utility.prices.units[position]
             bound = earned + utility.gains[end.deadline] - utility.gains[INDEX(position + 1)]
             if delivers:
-                child = utility.ends[tally.cursor]
+                child = utility.ends[utility.cursors[token]]
                 child.position, child.deadline, child.record = position, end.deadline, end.record
                 child.utility, child.bound = earned, bound
-                tally.cursor += 1
+                utility.cursors[token] += 1
             else:
                 _tally(utility, token, stamp, bound, count)
 
