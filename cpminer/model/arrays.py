@@ -52,8 +52,9 @@ def stable_order(values: Array) -> Array:
 
 def row_sums(values: Array, offsets: Array) -> Array:
     """The sum of each row. A running total that wraps around still gives exact differences."""
-    totals = np.concatenate([np.zeros(1, np.int64), np.cumsum(values)])
-    return totals[offsets[1:]] - totals[offsets[:-1]]
+    totals = np.zeros(len(values) + 1, np.result_type(values, np.int64))
+    np.cumsum(values, out=totals[1:])
+    return np.diff(totals.take(offsets))
 
 
 def run_starts(values: Array) -> Array:

@@ -114,7 +114,7 @@ class Problem:
         data = self.data
         if self.min_support > data.total_count or not self.usable.any():
             return 0
-        sizes, supports = from_the_top(data.counts, self.matcher.record_sums(self.usable.take(data.symbols)))
+        sizes, supports = from_the_top(data.counts, self.matcher.record_sums(self.usable[data.symbols]))
         size = int(sizes[supports.searchsorted(self.min_support)])
         for total in self.all(SymbolSum):
             if (heaviest := int(total.weights[self.usable].max())) < 0:

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cpminer.errors import LimitError
-from cpminer.model.arrays import Array, offsets_of, rows_of
+from cpminer.model.arrays import Array, rows_of
 from cpminer.model.conditions import Closure, Maximality
 from cpminer.model.problem import Problem
 from cpminer_native.compiler import inline
+from cpminer_native.sequences.positions import INDEX as INDEX
+from cpminer_native.sequences.positions import encode
 
-INDEX: Any = np.uint32
-"""Unsigned, so that indexing with it needs no check for a negative value."""
 SIGNED: Any = np.int64
 """For arithmetic on an index, and for a constant that Numba would otherwise compile a kernel anew for."""
 
@@ -49,13 +49,10 @@ def new_database(problem: Problem) -> Database:
         raise LimitError("the native back end takes fewer than 2**31 symbols and records; mine a sample of the data")
     wanted = wanted_symbols(problem)
     ids = np.flatnonzero(wanted).astype(np.int32)
-    is_kept = wanted.take(data.symbols)
-    kept, before = np.flatnonzero(is_kept), np.zeros(len(is_kept) + 1, INDEX)
-    np.cumsum(is_kept, out=before[1:])
-    symbols = (np.cumsum(wanted) - 1).astype(INDEX).take(data.symbols.take(kept))
-    offsets = before.take(data.offsets)
-    records = np.repeat(np.arange(len(data), dtype=INDEX), np.diff(offsets))
-    sortable = symbols.astype(np.uint16) if len(ids) <= (1 << 16) else symbols  # NumPy sorts 16 bits by radix
+    distances = _distances(problem)
+    symbols, records, occurrences, before, by_distance, offsets, occurrence_offsets = encode(data, wanted, distances)
+    windows = [by_distance[distance] for distance in distances] or _windows(problem, before)
+    event_stop, next_start, next_stop, span_stop = windows
     return Database(
         len(ids),
         data.kind == "events",
@@ -65,9 +62,12 @@ def new_database(problem: Problem) -> Database:
         offsets,
         symbols,
         records,
-        *_windows(problem, offsets, kept, before),
-        np.argsort(sortable, kind="stable").astype(INDEX),
-        offsets_of(np.bincount(symbols, minlength=len(ids))).astype(INDEX),
+        event_stop,
+        next_start,
+        next_stop,
+        span_stop,
+        occurrences,
+        occurrence_offsets,
         (data.symbol_supports if data.counts is None else data._sums_over_holders(None))[ids],
         np.zeros(0, np.int64) if data.counts is None else np.require(data.counts, None, ["C", "W"]),
         np.concatenate([ids, ~ids]) if data.kind == "events" else ids,
@@ -91,27 +91,20 @@ def kept_events(problem: Problem) -> Array:
     return rows_of(problem.data.event_offsets)[wanted_symbols(problem)[problem.data.symbols]]
 
 
-def _windows(problem: Problem, offsets: Array, kept: Array, before: Array) -> tuple[Array, Array, Array, Array]:
-    """For each position, the end of its event and then its three windows.
-
-    `kept` has the original place of each, and `before` for each such place how many positions come before it.
-    """
-    data, embedding = problem.data, problem.embedding
+def _distances(problem: Problem) -> list[int]:
+    """How many symbols ahead each of the `_windows` ends, within its sequence; none if it is not that simple."""
+    data, embedding, whole = problem.data, problem.embedding, len(problem.data.symbols) + 1
     reads_times = embedding.min_delay or embedding.max_delay is not None or embedding.max_duration is not None
     if data.kind == "events" or reads_times or data._positions is not None:
-        events, first_position = kept_events(problem), before.take(data.event_offsets)
-        next_start, next_stop, span_stop = (first_position[window[events]] for window in problem.matcher.windows)
-        return first_position[events + 1], next_start, next_stop, span_stop
-    bounds = before.take(data._sequences.offsets) if embedding.is_anchored else offsets
-    following, stops = np.arange(1, len(kept) + 1, dtype=INDEX), np.repeat(bounds[1:], np.diff(bounds))
+        return []
+    beyond_gap = whole if embedding.max_gap is None else embedding.max_gap + 2
+    return [1, embedding.min_gap + 1, beyond_gap, embedding.max_span or whole]
 
-    def ahead(distance: int | None) -> Array:
-        if distance is None or distance >= len(before):
-            return stops
-        return following if distance == 1 else np.minimum(before[distance:].take(kept, mode="clip"), stops)
 
-    beyond_gap = None if embedding.max_gap is None else embedding.max_gap + 2
-    return following, ahead(embedding.min_gap + 1), ahead(beyond_gap), ahead(embedding.max_span)
+def _windows(problem: Problem, before: Array) -> list[Array]:
+    """For each position, the end of its event and then its three windows."""
+    events, first_position = kept_events(problem), before.take(problem.data.event_offsets)
+    return [first_position[events + 1], *(first_position[window[events]] for window in problem.matcher.windows)]
 
 
 @inline

@@ -36,6 +36,8 @@ from cpminer_native.state.bits import ONE, ZERO, bit, lowest_bit, without_lowest
 from cpminer_native.state.prefetch import prefetch
 from cpminer_native.state.trail import Trail, assign, stack
 
+_ENDS_AT_ONCE = 1024  # the words that are prefetched for so many are still in the cache when they are read
+
 
 class Bitmaps(NamedTuple):
     """Below the table's node a projection is a stacked vector of places, each with its word from `later`."""
@@ -124,15 +126,30 @@ def _next_place(unaligned: Array, start: int) -> int:
 
 
 @kernel
-def _find_matches(ends: Array, ahead: Array, new_ends: Array, unaligned: Array, number: int) -> int:
+def _find_matches(ends: Array, ahead: Array, new_ends: Array, unaligned: Array, later: Array, number: int) -> int:
     """Move each end that has the symbol ahead to the next place of that symbol. Returns how many there are."""
     kept = 0
     for start in range(0, len(ends), 64):
         holders = tables.column(ahead[start : start + 64], number)
         while holders != ZERO:
-            new_ends[INDEX(kept)] = _next_place(unaligned, SIGNED(ends[INDEX(start + lowest_bit(holders))]) + 1)
+            place = _next_place(unaligned, SIGNED(ends[INDEX(start + lowest_bit(holders))]) + 1)
+            prefetch(later, place)
+            new_ends[INDEX(kept)] = place
             holders = without_lowest(holders)
             kept += 1
+    return kept
+
+
+@inline
+def _follow(bitmaps: Bitmaps, ends: Array, ahead: Array, number: int, top: int) -> int:
+    """Write what becomes of some ends from `top` on, and return their number."""
+    new_ends, new_ahead = bitmaps.ends[top:], bitmaps.ahead[top:]
+    kept = _find_matches(ends, ahead, new_ends, bitmaps.table.unaligned[number], bitmaps.later, number)
+    if len(bitmaps.skips):
+        for entry in range(kept):
+            new_ends[entry] = bitmaps.skips[new_ends[entry]]
+    for entry in range(kept):
+        new_ahead[entry] = bitmaps.later[new_ends[entry]]
     return kept
 
 
@@ -181,13 +198,10 @@ def _project(bitmaps: Bitmaps, db: Database, branch: Branch, choice: Any) -> int
         return project(bitmaps.delivery, db, branch, choice)
     top, number = bitmaps.trail.values[ENTRIES.stop], bitmaps.table.bit_of[choice.token]
     ends, ahead = tables.entries(bitmaps.trail, bitmaps.ends), tables.entries(bitmaps.trail, bitmaps.ahead)
-    new_ends, new_ahead = bitmaps.ends[top:], bitmaps.ahead[top:]
-    support = _find_matches(ends, ahead, new_ends, bitmaps.table.unaligned[number], number)
-    if len(bitmaps.skips):
-        for entry in range(support):
-            new_ends[entry] = bitmaps.skips[new_ends[entry]]
-    for entry in range(support):
-        new_ahead[entry] = bitmaps.later[new_ends[entry]]
+    support = 0
+    for start in range(0, len(ends), _ENDS_AT_ONCE):
+        stop = start + _ENDS_AT_ONCE
+        support += _follow(bitmaps, ends[start:stop], ahead[start:stop], number, top + support)
     stack(bitmaps.trail, ENTRIES, top + support)
     return support
 
