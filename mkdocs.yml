@@ -58,6 +58,7 @@ nav:
       - tables.md
       - logs.md
       - constraints.md
+      - utility.md
       - findings.md
       - running.md
       - sampling.md

@@ -106,15 +106,15 @@ def measure(work, warm_up=lambda: None, timeout=120, repeats=REPEATS):
     return Result(results[0].value, seconds, max(result.megabytes for result in results))
 
 
-def ours(kind, rows, constraints, *, counts=False, timeout=120, repeats=REPEATS, **options):
-    """From lists to a result, building the dataset included."""
+def ours(kind, rows, constraints, *, counts=False, given=None, timeout=120, repeats=REPEATS, **options):
+    """From lists to a result, building the dataset included. `given` has further arguments for that."""
 
     def work():
-        task = cm.Task(DATASETS[kind](rows), *constraints)
+        task = cm.Task(DATASETS[kind](rows, **given or {}), *constraints)
         return cm.count(task, **options) if counts else len(cm.mine(task, **options))
 
     def warm_up():
-        task = cm.Task(DATASETS[kind](rows), *constraints)
+        task = cm.Task(DATASETS[kind](rows, **given or {}), *constraints)
         if counts:
             work()
         else:

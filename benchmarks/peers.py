@@ -64,6 +64,20 @@ def pyfim(rows, support, target):
     return min(first, second, key=lambda result: result.seconds)
 
 
+def afem(source, support, window):
+    """Desbordante's, on all cores."""
+
+    def work():
+        from desbordante.fem import AFEM
+
+        miner = AFEM()
+        miner.load_data(sequence=str(source))
+        miner.execute(minsup=support, window_size=window, threads=0)
+        return len(miner.get_frequent_episodes())
+
+    return _timed(["desbordante"], work, timeout=60, repeats=1)
+
+
 def write_spmf(path, rows):
     """Sequences of symbols, or of lists of items, in SPMF's format."""
     with Path(path).open("w") as file:
@@ -72,15 +86,16 @@ def write_spmf(path, rows):
             print(*(f"{event} -1" for event in events), "-2", file=file)
 
 
-def spmf_on_file(algorithm, source, output, share, arguments, timeout):
+def spmf_on_file(algorithm, source, output, threshold, arguments, timeout):
     """One run of the jar: the wall time with its count and memory, and the time that SPMF itself reports."""
     jar = Path(importlib.util.find_spec("spmf").origin).parent / "binaries" / "spmf.jar"
-    command = ["java", "-Xmx16g", "-jar", jar, "run", algorithm, source, output, f"{share:.12f}", *arguments]
+    spelled = threshold if isinstance(threshold, int) else f"{threshold:.12f}"
+    command = ["java", "-Xmx16g", "-jar", jar, "run", algorithm, source, output, spelled, *arguments]
     run = run_command(command, timeout)
     if (own := re.search(r"Total time\D*(\d+)", run.value or "")) is None:
         return Result(None, timeout), timeout
     with Path(output).open("rb") as file:
-        count = sum(line.find(b"#SUP") > 1 for line in file)
+        count = sum(line.find(b" #") > 0 for line in file)
     return run._replace(value=count), int(own[1]) / 1000
 
 

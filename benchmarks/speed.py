@@ -54,14 +54,9 @@ def contest(case, peer, own):
     return peer.seconds / alone.seconds, peer.seconds / together.seconds
 
 
-def summary(ratios):
-    row(
-        "geometric mean",
-        *[""] * 4,
-        *(f"**{geometric_mean(column):.1f}**" for column in zip(*ratios, strict=True)),
-        "",
-        "",
-    )
+def summary(ratios, before=4, after=2):
+    means = (f"**{geometric_mean(column):.1f}**" for column in zip(*ratios, strict=True))
+    row("geometric mean", *[""] * before, *means, *[""] * after)
 
 
 def sequences():
@@ -192,26 +187,5 @@ def flat_memory():
         row(f"{streamed.value:,}", written, f"{written.megabytes:.0f}", streamed, f"{streamed.megabytes:.0f}")
 
 
-def start_up():
-    header("Start-up of the command", "task", "cold s", "warm s")
-    for kind, name, flags in [
-        ("sequences", "clicks", ""),
-        ("sequences", "clicks", "--closed"),
-        ("itemsets", "baskets", ""),
-        ("itemsets", "baskets", "--delta-closed 0.1"),
-    ]:
-        arguments = (
-            "count",
-            kind,
-            Path(__file__).parents[1] / f"data/{name}.txt",
-            "--min-support",
-            "5%",
-            *flags.split(),
-        )
-        with tempfile.TemporaryDirectory() as folder:
-            cold, *warm = (_command(*arguments, NUMBA_CACHE_DIR=folder) for _ in range(4))
-        row(f"{kind} {flags}", cold, sorted(warm, key=lambda run: run.seconds)[1])
-
-
 if __name__ == "__main__":
-    main(sequences, condensed, itemsets, events, python_miners, files, scale, flat_memory, start_up)
+    main(sequences, condensed, itemsets, events, python_miners, files, scale, flat_memory)

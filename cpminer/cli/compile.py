@@ -17,6 +17,7 @@ def tiny_tasks() -> list[tuple[str, str, Callable[[], object]]]:
 
     records = ["abcab", "bca", "acb", "cc"]
     items, words, events = cm.Transactions(records), cm.Sequences(records), cm.EventSequences(records)
+    priced = cm.Sequences(records, utilities=[range(len(record)) for record in records])
     # Less would be sampled without hashing, and matched without a kernel.
     word, many = cm.Sequences(["abcdef"]), cm.Sequences(["abcdef"] * 300)
     pairs = cm.PatternSets(cm.Task(items), 2)
@@ -37,6 +38,8 @@ def tiny_tasks() -> list[tuple[str, str, Callable[[], object]]]:
         ("sequences", "gaps and spans", mining(words, cm.MaxGap(1))),
         ("sequences", "closed and maximal, with gaps", mining(words, cm.MaxGap(1), cm.Closed())),
         ("sequences", "free, with gaps", mining(words, cm.MaxGap(1), cm.Free())),
+        ("sequences", "occurrences", mining(words.occurrences(), cm.MaxSpan(3))),
+        ("sequences", "utility", mining(priced, cm.MinUtility(4))),
         ("sequences", "hashing", hashing(cm.Task(word))),
         ("sequences", "given patterns", lambda: cm.mine(cm.Task(word), progress=False).on(many)),
         ("events", "all", mining(events)),

@@ -25,7 +25,8 @@ _FLAGS = [
         metavar="NAME",
         shell_complete=candidates.one_of(candidates.input_formats),
         help="The input's format, if it cannot be detected: fimi, plain, spmf, utility, cp4im, labelled, matrix, "
-        "cspade, fasta, csv, tsv, xlsx, parquet, arff, orange, jsonl, xes, weblog, syslog; or a table's layout: log, "
+        "cspade, episodes, fasta, csv, tsv, xlsx, parquet, arff, orange, jsonl, xes, weblog, syslog; or a table's "
+        "layout: log, "
         "baskets, states, onehot, quantities, categorical, lists.",
     ),
     Topic.READING.option(

@@ -9,7 +9,7 @@ from cpminer.errors import DataError, TaskError
 from cpminer.model.intervals import check_count
 from cpminer.model.quantities import duration
 
-WORD_FORMATS = ("fimi", "plain", "spmf", "utility", "cp4im", "labelled", "matrix", "cspade")
+WORD_FORMATS = ("fimi", "plain", "spmf", "utility", "cp4im", "labelled", "matrix", "cspade", "episodes")
 LINE_FORMATS = (*WORD_FORMATS, "fasta")
 LAYOUTS = ("log", "baskets", "states", "onehot", "quantities", "categorical", "lists")
 ITEM_COLUMN_LAYOUTS = ("onehot", "quantities")  # each column is an item

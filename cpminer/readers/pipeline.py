@@ -18,6 +18,7 @@ from cpminer.readers.tables.table import Table
 from cpminer.readers.text import lines
 from cpminer.readers.text.cspade import read_cspade
 from cpminer.readers.text.detection import word_format
+from cpminer.readers.text.episodes import read_episodes
 from cpminer.readers.text.fasta import read_fasta
 from cpminer.readers.text.spmf import read_spmf
 from cpminer.readers.text.utility import has_utilities, read_utility
@@ -31,6 +32,7 @@ _WORD_READERS = {
     "matrix": lines.read_matrix,
     "spmf": read_spmf,
     "cspade": read_cspade,
+    "episodes": read_episodes,
 }
 
 

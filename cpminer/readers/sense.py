@@ -14,6 +14,7 @@ from cpminer.readers.origin import Remedy, listed, quoted
 from cpminer.readers.records import Records
 from cpminer.readers.rows import Rows
 from cpminer.readers.tables.numbers import counts_up, is_number
+from cpminer.readers.text.stamps import is_time
 
 _FEWEST_TABLE_ROWS = 8  # fewer lines can look like a table by chance
 _FEWEST_TELLING_RECORDS = 20  # fewer often share a symbol
@@ -40,7 +41,7 @@ def check_records(records: Records, options: Options) -> None:
     checks = {
         "plain": [_markup, _unsplit_cells, _header, _row_counter, _columns, _constant_symbol],
         "fimi": [_row_counter],
-        "baskets": [_markup, _unsplit_words, _constant_symbol],
+        "baskets": [_timed_events, _markup, _unsplit_words, _constant_symbol],
     }
     for check in checks[form]:
         for cause, line, *others in check(rows):
@@ -63,6 +64,14 @@ def _markup(rows: Rows) -> _Signs:
             cause = f"most lines hold {what}, such as {quoted(word)}, which was read as a symbol"
             as_table = Remedy("reads the lines as a table", **_AS_COLUMNS)
             yield (cause, None, as_table) if rows.origin.notes["format"] == "plain" else (cause, None)
+
+
+def _timed_events(rows: Rows) -> _Signs:
+    if rows.origin.notes.get("delimiter") == "|" and len(rows) > 2 and (rows.widths == 2).all():
+        lasts = rows.spell(rows.codes[rows.lasts[:_SAMPLE]])
+        if all(map(is_time, lasts)) and (np.diff(np.array(lasts, float)) > 0).all():
+            cause = "the numbers after | rise like times, but were read as symbols"
+            yield cause, None, Remedy("reads one sequence of events", kind="events", format="episodes")
 
 
 def _unsplit_words(rows: Rows) -> _Signs:

@@ -1,5 +1,7 @@
 """The text formats of mining tools."""
 
+import re
+
 import pytest
 
 import cpminer as cm
@@ -155,3 +157,14 @@ def test_options_that_do_not_apply_are_refused(save):
 def test_lines_that_all_end_in_a_bit_earn_a_warning(save):
     with pytest.warns(cm.MiningWarning, match="--format labelled"):
         assert cm.read_transactions(save("2 5 0\n3 1\n" * 5)).labels is None
+
+
+def test_episodes_are_one_sequence(save):
+    timed = cm.read_events(save("@ITEM=1=tea\n2 3|5\n1|1\n4 |5\n1| 9\n"), "episodes")
+    assert (list(timed), timed.clock.ticks.tolist()) == ([(("tea",), ("2", "3", "4"), ("tea",))], [1, 5, 9])
+    assert list(cm.read_sequences(save("1\n2\n1\n"), "episodes")) == [("1", "2", "1")]
+    for line, cause in [("2", "expected items, a | and"), ("2|3|4", "expected items"), ("2|noon", 'the time "noon"')]:
+        with pytest.raises(cm.DataError, match=f"line 2: {re.escape(cause)}"):
+            cm.read_events(save(f"1|1\n{line}\n"), "episodes")
+    with pytest.warns(cm.MiningWarning, match="rise like times.*--format episodes"):
+        cm.read_sequences(save("1|1\n1|2\n2 3|3\n1|6\n2|8\n"))
