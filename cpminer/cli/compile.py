@@ -20,6 +20,7 @@ def tiny_tasks() -> list[tuple[str, str, Callable[[], object]]]:
     priced = cm.Sequences(records, utilities=[range(len(record)) for record in records])
     # Less would be sampled without hashing, and matched without a kernel.
     word, many = cm.Sequences(["abcdef"]), cm.Sequences(["abcdef"] * 300)
+    rich = cm.Sequences(["abcdef"] * 300, utilities=[range(6)] * 300)
     pairs = cm.PatternSets(cm.Task(items), 2)
 
     def mining(data: Any, *constraints: Any, backend: str = "native") -> Callable[[], object]:
@@ -42,6 +43,7 @@ def tiny_tasks() -> list[tuple[str, str, Callable[[], object]]]:
         ("sequences", "utility", mining(priced, cm.MinUtility(4))),
         ("sequences", "hashing", hashing(cm.Task(word))),
         ("sequences", "given patterns", lambda: cm.mine(cm.Task(word), progress=False).on(many)),
+        ("sequences", "given patterns, with utilities", lambda: cm.mine(cm.Task(word), progress=False).on(rich)),
         ("events", "all", mining(events)),
         ("events", "closed and maximal", mining(events, cm.Closed())),
         ("events", "free", mining(events, cm.Free())),
