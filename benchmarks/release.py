@@ -4,6 +4,7 @@
 """
 
 import atexit
+import gzip
 import pickle
 import subprocess
 import sys
@@ -13,7 +14,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 import cloudpickle
-from harness import Result, check_counts, dataset, header, main, ratio, row
+from harness import Result, check_counts, dataset, header, main, path_of, ratio, row
 
 import cpminer as cm
 
@@ -51,7 +52,8 @@ def then_and_now(work, warm_up, rounds=1, **options):
 
 
 def _mine(kind, name, support, constraint, backend):
-    extras = {"closed": cm.Closed(), "maximal": cm.Maximal(), "gap 2": cm.MaxGap(2), "gap 50": cm.MaxGap(50)}
+    extras = {"closed": cm.Closed(), "maximal": cm.Maximal(), "free": cm.Free()}
+    extras |= {"gap 2": cm.MaxGap(2), "gap 50": cm.MaxGap(50)}
     task = cm.Task(dataset(kind, name), cm.MinSupport(support), *[extras[constraint]] if constraint else [])
     return len(cm.mine(task, backend, jobs=1))
 
@@ -64,10 +66,14 @@ def native():
         ("sequences", "leviathan", 59, "", "native"),
         ("sequences", "sign", 73, "", "native:ppic"),
         ("sequences", "sign", 73, "closed", "native"),
+        ("sequences", "sign", 73, "maximal", "native"),
+        ("sequences", "sign", 73, "free", "native"),
         ("sequences", "bible", 18, "gap 2", "native"),
         ("sequences", "sign", 60, "gap 50", "native"),
         ("itemsets", "chess", 1279, "", "native"),
         ("itemsets", "retail", 5, "", "native"),
+        ("itemsets", "retail", 3, "closed", "native"),
+        ("itemsets", "t10i4d100k", 3, "closed", "native"),
         ("itemsets", "connect", 12026, "closed", "native"),
         ("itemsets", "connect", 12026, "maximal", "native"),
         ("itemsets", "german-credit", 200, "", "native:matrix"),
@@ -84,5 +90,20 @@ def native():
     row("geometric mean", "", "", "", f"**{geometric_mean(ratios):.2f}**")
 
 
+def _count_from(path, support, jobs):
+    return cm.count(cm.Task(cm.read_sequences(path), cm.MinSupport(support), cm.MaxGap(2)), jobs=jobs)
+
+
+def narrow_gaps():
+    header("From file to count, under `--max-gap 2`", "case", "threads", "patterns", "released s", "s", "ratio")
+    for name, support in [("fifa", 409), ("bible", 18)]:
+        with tempfile.TemporaryDirectory() as folder:
+            (path := Path(folder, "in.txt")).write_bytes(gzip.decompress(path_of("sequences", name).read_bytes()))
+            for jobs in (1, 2):
+                work = partial(_count_from, path, support, jobs)
+                released, now = then_and_now(work, work, rounds=3, repeats=5)
+                row(f"{name} {support}", jobs, check_counts(name, released, now), released, now, ratio(released, now))
+
+
 if __name__ == "__main__":
-    main(native)
+    main(native, narrow_gaps)

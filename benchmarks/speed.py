@@ -23,9 +23,10 @@ ITEMSET_CASES = [
     ("closed", "connect", 12026),
     ("maximal", "chess", 1279),
     ("maximal", "connect", 12026),
-    ("count", "connect", 12026),
 ]
-CONSTRAINTS = {"all": [], "count": [], "closed": [cm.Closed()], "maximal": [cm.Maximal()], "max gap 2": [cm.MaxGap(2)]}
+COUNT_CASES = [("chess", 640), ("connect", 12026), ("kr-vs-kp", 640), ("mushroom", 8)]
+CONSTRAINTS = {"all": [], "closed": [cm.Closed()], "maximal": [cm.Maximal()], "max gap 2": [cm.MaxGap(2)]}
+_RIVALS = {"closed": cm.Closed(), "maximal": cm.Maximal(), "free": cm.Free()}
 SPMF_ALGORITHMS = {
     "closed": {"CM-ClaSP": [], "BIDE+": [], "CloSpan": []},
     "maximal": {"VMSP": []},  # MaxSP misses some maximal patterns
@@ -85,9 +86,31 @@ def itemsets():
     ratios = []
     for target, name, support in ITEMSET_CASES:
         rows = records("itemsets", name)
-        own = partial(ours, "itemsets", rows, [cm.MinSupport(support), *CONSTRAINTS[target]], counts=target == "count")
+        own = partial(ours, "itemsets", rows, [cm.MinSupport(support), *CONSTRAINTS[target]])
         ratios.append(contest(f"{target}, {name} {support}", peers.pyfim(rows, support, target), own))
     summary(ratios)
+
+
+def counting():
+    header("Counting itemsets, against the better of PyFIM's eclat and fpgrowth", "case", *COLUMNS)
+    ratios = []
+    for name, support in COUNT_CASES:
+        rows = records("itemsets", name)
+        own = partial(ours, "itemsets", rows, [cm.MinSupport(support)], counts=True)
+        ratios.append(contest(f"{name} {support}", peers.pyfim(rows, support, "count"), own))
+    summary(ratios)
+
+
+def rivals():
+    header("The cost of closed, maximal and free sequences, as times that of all", "case", "all s", *_RIVALS)
+    for name, support in [("sign", 45), ("leviathan", 59), ("bible", 182), ("fifa", 3068)]:
+        own = partial(ours, "sequences", records("sequences", name), counts=True, jobs=1)
+        plain = own([cm.MinSupport(support)])
+        row(
+            f"{name} {support}",
+            plain,
+            *(ratio(own([cm.MinSupport(support), each]), plain) for each in _RIVALS.values()),
+        )
 
 
 def events():
@@ -134,10 +157,11 @@ def files():
                     file.writelines(" ".join(map(str, record)) + "\n" for record in rows)
 
             def own(jobs=None, command=("mine", kind, source, "--min-support", support, "--to", "spmf", "-o", output)):
-                runs = sorted(
-                    (_command(*command, *(["--jobs", jobs] if jobs else [])) for _ in range(3)),
-                    key=lambda run: run.seconds,
-                )
+                runs = []
+                for _ in range(3):
+                    Path(command[-1]).unlink(missing_ok=True)  # the peer had no file to replace either
+                    runs.append(_command(*command, *(["--jobs", jobs] if jobs else [])))
+                runs.sort(key=lambda run: run.seconds)
                 with Path(command[-1]).open("rb") as file:
                     return runs[1]._replace(value=sum(1 for _ in file))
 
@@ -188,4 +212,4 @@ def flat_memory():
 
 
 if __name__ == "__main__":
-    main(sequences, condensed, itemsets, events, python_miners, files, scale, flat_memory)
+    main(sequences, condensed, rivals, itemsets, counting, events, python_miners, files, scale, flat_memory)

@@ -25,6 +25,7 @@ from cpminer.cli.rules import rules
 from cpminer.cli.task import BAD_INPUT, INTERRUPTED, TIMED_OUT, UNEXPECTED
 
 _SECONDS_TO_WIND_DOWN = 0.3
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # at Python's 700, loading Numba alone sets off hundreds
 _TRACEBACK_VARIABLE = "CPMINER_TRACEBACK"
 
 
@@ -117,6 +118,7 @@ def main() -> NoReturn:
         answer(cli, line)
         sys.exit()
     _unwind_on_termination()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         status = run()
     except SystemExit as terminated:
