@@ -11,7 +11,7 @@ from cpminer.backends.pieces.whole import WHOLE, with_whole, without_whole
 from cpminer.errors import BackendError
 from cpminer.model.arrays import distinct
 from cpminer.model.code import Cells
-from cpminer.model.conditions import ClassRatio, Closure, Condition, CustomRules, Formula, Reified, SymbolSum
+from cpminer.model.conditions import Condition, CustomRules, Formula, SymbolSum
 from cpminer.model.embedding import Embedding
 from cpminer.model.problem import Problem
 
@@ -44,6 +44,9 @@ class AspBackend(Backend):
     def encodes_embedding(self, problem: Problem, variant: str) -> bool:
         return problem.kind == "sets" or not problem.embedding.predicates
 
+    def encodes_records(self, problem: Problem, variant: str) -> bool:
+        return True
+
     def stated_embedding(self, problem: Problem) -> Embedding | None:
         if not any("no_step" in custom.text for custom in problem.all(CustomRules)):
             return None
@@ -64,20 +67,13 @@ class AspBackend(Backend):
 
 
 def _largest_sum(problem: Problem, condition: Condition) -> int:
-    """A bound on the integers that clingo meets in the condition's aggregates. It would wrap them silently."""
-    records = len(problem.data)
+    """A bound on the integers that clingo meets in the aggregates of a formula. It would wrap them silently."""
     match condition:
-        case ClassRatio(ratio=ratio):
-            return max(ratio.numerator, ratio.denominator) * records
-        case Closure(share=share):
-            return 2 * share.denominator * records
-        case Reified(weights=weights, bound=bound):
-            return 2 * sum(np.abs(weights).tolist()) + abs(bound)
         case SymbolSum(weights=weights, bound=bound):
             if problem.kind == "itemsets":
                 return 2 * sum(np.abs(weights).tolist()) + abs(bound)
-            longest = int(np.diff(problem.data.offsets).max(initial=1))
+            longest = int(np.diff(problem.data._sequences.offsets).max(initial=1))
             return 2 * longest * sum(np.abs(distinct(weights)).tolist()) + abs(bound)
         case Formula():
             return max((_largest_sum(problem, leaf) for leaf in condition.leaves() if leaf is not condition), default=0)
-    return records
+    return 0

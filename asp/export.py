@@ -37,7 +37,7 @@ def write_program(problem: Problem, variant: str, file: TextIO, cells: Cells | N
         program.use("parity")
         program.fact("cell", "_c")
         program.lines += parity_program(*system).lines if system else [":- #true.  % the XORs contradict each other"]
-    file.write(f"% cpminer: {problem.kind} in at least {problem.min_support} of {len(problem.data)} records\n")
+    file.write(f"% cpminer: {problem.kind} in at least {problem.min_support} of {problem.data.total_count} records\n")
     file.write(f"% Solve with: clingo FILE 0{' --project' if has_rules else ''}\n\n")
     file.writelines(f"{line}\n" for line in [*program.lines, *(rule.text for rule in program.rules)])
     for name in program.encodings:

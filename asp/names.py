@@ -1,5 +1,6 @@
 """Users' symbols as ASP terms, and the facts about the pattern, its cover and the data that users' rules read."""
 
+import math
 from collections.abc import Collection
 from weakref import WeakKeyDictionary
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from asp.program import Program
 from asp.sequences import add_places
+from cpminer._limits import limits
 from cpminer.backends.pieces.piece import Piece
 from cpminer.backends.pieces.spelling import distinct_names, token_name
 from cpminer.model.arrays import rows_of
@@ -15,6 +17,7 @@ from cpminer.model.data import Dataset
 DATA_PREDICATES = {("symbol", 1), ("item", 2), ("symbol_at", 3), ("label", 2)}
 
 _ALIAS = "alias({name},{number})"
+_LITERALS_PER_SUPPORT = 50
 _symbol_terms: "WeakKeyDictionary[Dataset, list[str]]" = WeakKeyDictionary()
 _ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n"}
 
@@ -63,8 +66,14 @@ def add_cover(program: Program, piece: Piece, by_record: bool, in_all: bool) -> 
         records = np.flatnonzero(piece.row_of_record >= 0)
         program.table("record_in_row", records, piece.row_of_record[records])
     if in_all:
-        program.fact("most_support", sum(piece.weights))
-        program.facts("support_bit", [1 << bit for bit in range(sum(piece.weights).bit_length())])
+        unit = math.gcd(*piece.weights) or 1
+        most = sum(piece.weights) // unit
+        if piece.problem.data.counts is not None:
+            what = f"AspRules: support/1 can take {most:,} values, which at {_LITERALS_PER_SUPPORT} literals each"
+            limits.check("encoding_size", most * _LITERALS_PER_SUPPORT, what, "use MinSupport and MaxSupport")
+        program.fact("most_units", most, unit)
+        program.facts("units", [f"{row},{weight // unit}" for row, weight in enumerate(piece.weights)])
+        program.facts("support_bit", [1 << bit for bit in range(most.bit_length())])
 
 
 def add_data(program: Program, data: Dataset, wanted: Collection[tuple[str, int]]) -> None:

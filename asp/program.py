@@ -10,6 +10,7 @@ import numpy as np
 from cpminer.model.arrays import Array
 
 LARGEST_INTEGER = 2**31 - 1
+LARGEST_SUM = 2**30  # of the weights in an aggregate, which leaves room for its bound
 
 _HERE = Path(__file__).resolve().parent
 
@@ -26,6 +27,11 @@ def _without_comments(name: str) -> str:
     return "\n".join(line for line in encoding_text(name).splitlines() if not line.startswith("%"))
 
 
+def is_narrow(weights: Iterable[int], factor: int = 1) -> bool:
+    """Whether clingo can add these weights, which are not negative, each times the factor."""
+    return sum(weights) * factor <= LARGEST_SUM
+
+
 class UserRule(NamedTuple):
     """A statement of the user's, as plain clingo reads it, and with the calls that check its numbers."""
 
@@ -40,6 +46,7 @@ class Program:
         self.encodings: dict[str, None] = {}  # an ordered set
         self.lines: list[str] = []
         self.rules: list[UserRule] = []
+        self.place_values = [1]  # of the costs that make up one support
 
     @property
     def projects(self) -> bool:

@@ -9,8 +9,8 @@ from clingo import ast
 
 from asp.guards import guarded
 from asp.names import DATA_PREDICATES, add_cover, add_data, add_names, symbol_terms
-from asp.parsing import check_safety, parse, refuse
-from asp.program import Program, UserRule
+from asp.parsing import BEYOND_32_BITS, check_safety, parse, refuse
+from asp.program import LARGEST_INTEGER, Program, UserRule
 from asp.steps import StepRules
 from cpminer.backends.pieces.piece import Piece
 from cpminer.errors import MiningWarning
@@ -25,6 +25,7 @@ _COVER = {("covered", 1), ("support", 1)}
 _OF_THE_PATTERN = _COVER | _RESERVED - {("symbol", 1)}
 _NAMING_SYMBOLS = {("has", 1), ("at", 2), ("symbol", 1)}
 _NO_STEP = ("no_step", 3)
+_CONTENTS = {("item", 2), ("symbol_at", 3)}
 
 
 class _Statement(NamedTuple):
@@ -67,6 +68,8 @@ class UserRules:
         self.steps = self._step_rules()
         is_spent = self.steps and _NO_STEP not in self._read  # they have become windows between the spots
         kept = [each for each in self._statements if not (is_spent and each.derived == {_NO_STEP})]
+        if problem.embedding.is_anchored:
+            kept = self._for_occurrences(kept)
         self._rules = [statement.spelled(self._large_numbers) for statement in kept]
         self._needed = self._given & {signature for statement in kept for signature in statement.read}
 
@@ -96,6 +99,35 @@ class UserRules:
             statement.refuse("an itemset has no positions; use has/1")
         if statement.read & self._given & _COVER and self._problem.is_relaxed:
             statement.refuse("covered/1 and support/1 do not go with WhereEmbedding, which no program can state")
+        if ("support", 1) in statement.read & self._given and self._problem.data.total_count > LARGEST_INTEGER:
+            total = self._problem.data.total_count
+            statement.refuse(f"support/1 can reach {total:,}, which {BEYOND_32_BITS}")
+
+    def _for_occurrences(self, kept: list[_Statement]) -> list[_Statement]:
+        """The rules behind no_step/3 speak of the sequences, and the others of their positions."""
+        if self.steps:
+            basis = self._basis({_NO_STEP})
+            others = [each for each in kept if each not in basis]
+            shared = self._basis(set().union(*(statement.read for statement in others)))
+            kept = [each for each in kept if each in others or each in shared]
+        for statement in kept:
+            if statement.read & self._given & _CONTENTS or (self.steps and _NO_STEP in statement.read):
+                statement.refuse(
+                    "among occurrences a record is a position, so only the rules that derive no_step/3 may read "
+                    "item/2, symbol_at/3 or no_step/3"
+                )
+        return kept
+
+    def _basis(self, signatures: set[Signature]) -> list[_Statement]:
+        """The statements that these predicates rest on, and the constants."""
+        needed, count = signatures, -1
+        while len(needed) > count:
+            count = len(needed)
+            basis = [
+                each for each in self._statements if each.derived & needed or each.node.ast_type != ast.ASTType.Rule
+            ]
+            needed = needed.union(*(statement.read for statement in basis))
+        return basis
 
     def _step_rules(self) -> StepRules | None:
         """The statements that no_step/3 rests on. One that is read, in rules blind to the data, is a mere helper."""
@@ -103,18 +135,12 @@ class UserRules:
         is_helper = _NO_STEP in self._read and not sees_data
         if _NO_STEP not in self._derived or is_helper or self._problem.kind == "itemsets":
             return None
-        needed, count = {_NO_STEP}, 0
-        while len(needed) > count:
-            count = len(needed)
-            basis = [
-                each for each in self._statements if each.derived & needed or each.node.ast_type != ast.ASTType.Rule
-            ]
-            needed = needed.union(*(statement.read for statement in basis))
+        basis = self._basis({_NO_STEP})
         for statement in basis:
             if varying := statement.read & self._given & _OF_THE_PATTERN:
                 statement.refuse("no_step/3 must follow from the data alone, but rests on {}/{}".format(*min(varying)))
         rules = tuple(statement.spelled(self._large_numbers) for statement in basis)
-        return StepRules(rules, frozenset(needed & self._given))
+        return StepRules(rules, frozenset(signature for each in basis for signature in each.read & self._given))
 
     def warn_of_slips(self) -> None:
         """Warn of predicates that never hold, and of symbols that the data lacks."""

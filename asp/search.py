@@ -5,6 +5,7 @@ from asp.parity import add_code
 from asp.program import Program
 from asp.rules import UserRules
 from asp.solver import Clingo, ClingoCells
+from asp.supports import add_supports
 from cpminer.backends.pieces.piece import Piece
 from cpminer.backends.pieces.search import CellSolver, Enumerator, PieceSearch
 from cpminer.backends.pieces.sequences import PairPiece
@@ -34,8 +35,7 @@ class AspSearch(PieceSearch):
     def _counting(self, piece: Piece) -> Program:
         program = self.program(piece)
         if not isinstance(piece, PairPiece):
-            program.use("supports")
-            program.fact("class", f"0..{piece.class_count - 1}")
+            add_supports(program, piece)
         return program
 
     def _enumerator(self, piece: Piece, work: Work) -> Enumerator:

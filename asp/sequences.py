@@ -4,7 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from asp.program import Program
+from asp.program import Program, is_narrow
+from asp.sums import add_reaches
 from cpminer.backends.pieces.pairs import ABSENT, MOST_CHOICES
 from cpminer.backends.pieces.piece import Piece
 from cpminer.backends.pieces.rivals import Rivals
@@ -92,13 +93,22 @@ def add_places(program: Program, piece: Piece) -> None:
 def _add_rivals(program: Program, piece: SequencePiece, rivals: Rivals) -> None:
     add_places(program, piece)
     program.use("rivals", *(name for form, name in _RIVALRIES.items() if piece.problem.all(form)))
-    program.facts("rival_support", [maximality.min_support for maximality in piece.problem.all(Maximality)])
+    supports = [maximality.min_support for maximality in piece.problem.all(Maximality)]
+    is_exact = is_narrow([*rivals.weights, *supports])
+    if is_exact:
+        program.facts("rival_support", supports)
+    elif supports:
+        check_size(len(rivals.insertions) * len(rivals.weights))
+        for size, joins, symbol in rivals.insertions:
+            rival = f"{size},{joins:d},{symbol}"
+            terms = ((f"keeps({rival},{number})", weight) for number, weight in enumerate(rivals.weights))
+            add_reaches(program, f"rival({rival})", terms, min(supports))
     program.fact("most_places", len(piece.prefix) + piece.depth)
     program.facts("insertion", [f"{size},{joins:d},{symbol}" for size, joins, symbol in rivals.insertions])
     records, events, symbols = [], [], []
     base = 1
     for number, (record, weight) in enumerate(zip(rivals.records, rivals.weights, strict=True)):
-        records.append(f"{number},{weight},{base}")
+        records.append(f"{number},{weight if is_exact else 0},{base}")
         for index, event in enumerate(record, base):
             events.append(f"{number},{index},{base + event.next_start if event.next_start < len(record) else 0}")
             symbols += [f"{index},{symbol}" for symbol in event.symbols]

@@ -11,6 +11,7 @@ import clingo
 from asp.guards import ground_users_rules
 from asp.parity import parity_program
 from asp.program import Program
+from asp.supports import supports_in
 from cpminer.backends.pieces.piece import Model, Piece, Stage
 from cpminer.backends.pieces.search import CellSolver, Enumerator
 from cpminer.backends.pieces.sequences import PairPiece, SequencePiece
@@ -24,7 +25,7 @@ _OPEN = (1 << 31, 0)  # sorts after every pick
 
 class Clingo(Enumerator):
     def __init__(self, program: Program, piece: Piece, work: Work) -> None:
-        self._piece, self._work = piece, work
+        self._piece, self._work, self._place_values = piece, work, program.place_values
         # The only message left says that nothing is optimised, which is the intent.
         self._control = clingo.Control(_OPTIONS + ["--project=project"] * program.projects, logger=lambda *_: None)
         self._control.enable_cleanup = False
@@ -96,9 +97,10 @@ class Clingo(Enumerator):
         picks = sorted(map(self._picks.__getitem__, answer.symbols(shown=True)))
         is_open = picks[-1:] == [_OPEN]
         added = tuple([token for _, token in picks[: len(picks) - is_open]])
-        model = Model(added, self._piece.counts(added) if isinstance(self._piece, PairPiece) else answer.cost, is_open)
+        piece = self._piece
+        counts = piece.counts(added) if isinstance(piece, PairPiece) else supports_in(answer.cost, self._place_values)
         self._reading += time.perf_counter() - started
-        return model
+        return Model(added, counts, is_open)
 
     def _measure(self) -> None:
         """Add the effort of the last solve call and, once, the size of the program."""

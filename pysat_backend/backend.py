@@ -37,6 +37,9 @@ class SatBackend(Backend):
     def encodes_embedding(self, problem: Problem, variant: str) -> bool:
         return problem.kind == "sets" or not problem.embedding.predicates
 
+    def encodes_records(self, problem: Problem, variant: str) -> bool:
+        return True
+
     def learns(self, problem: Problem, variant: str) -> bool:
         checked = any(other.reads_cover and not isinstance(other, Custom) for other in problem.conditions)
         return Variant.parse(variant).solver == LAZY and (

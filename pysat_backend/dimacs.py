@@ -30,7 +30,7 @@ def write_dimacs(problem: Problem, variant: Variant, file: TextIO, cells: Cells 
     xors = [] if cells is None else list(_xor_lines(encoding.code_bits(), cells))
     cnf, shown = encoding.cnf, "".join(f"{variable} " for variable in encoding.picks)
     file.write(f"p cnf {cnf.top} {len(cnf.clauses) + len(xors)}\n")
-    file.write(f"c cpminer: {problem.kind} in at least {problem.min_support} of {len(problem.data)} records\n")
+    file.write(f"c cpminer: {problem.kind} in at least {problem.min_support} of {problem.data.total_count} records\n")
     file.write(f"{_PROJECTIONS[projection]} {shown}0\n")
     file.writelines(f"c var {variable} {meaning}\n" for variable, meaning in _legend(encoding))
     file.writelines(f"{' '.join(map(str, clause))} 0\n" for clause in cnf.clauses)

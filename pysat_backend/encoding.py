@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -10,7 +11,7 @@ from cpminer.backends.pieces.piece import Model, Piece, Stage, columns_by_row
 from cpminer.model.arrays import Array
 from cpminer.model.block import Tokens
 from pysat_backend.cnf import FALSE, TRUE, Cnf
-from pysat_backend.sums import at_least
+from pysat_backend.sums import at_least, roughly_at_least
 
 P = TypeVar("P", bound=Piece)
 
@@ -94,9 +95,14 @@ class Encoding(ABC, Generic[P]):
 
     def _require_cover(self) -> None:
         piece = self.piece
-        self.at_least(zip(self.covers, piece.weights, strict=True), piece.floor.support)
+        roughly = partial(roughly_at_least, self.cnf, self._cardinality, self.covers)
+        # A rounded sum propagates where an adder does not, so it also goes beside one.
+        is_rounded = piece.problem.data.counts is not None
+        if not is_rounded or (not roughly(piece.weights, piece.floor.support) and piece.is_whole):
+            self.at_least(zip(self.covers, piece.weights, strict=True), piece.floor.support)
+        if piece.worths is not None and (least := piece.min_utility):
+            roughly(piece.worths, least)
         for options, final in piece.demands():
             literals = self.alternatives(len(options), -self.open if final else TRUE)
             for (factors, bound), when in zip(options, literals, strict=True):
-                weights = (weight * factors[label] for weight, label in zip(piece.weights, piece.classes, strict=True))
-                self.at_least(zip(self.covers, weights, strict=True), bound, when)
+                self.at_least(zip(self.covers, piece.row_weights(factors), strict=True), bound, when)

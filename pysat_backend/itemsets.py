@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from itertools import compress
 from typing import Any
 
 from cpminer.backends.pieces.itemsets import ItemsetPiece
@@ -24,6 +25,8 @@ class ItemsetEncoding(SymbolEncoding[ItemsetPiece]):
         for condition in piece.problem.conditions:
             if handler := _HANDLERS.get(type(condition)):
                 handler(self, condition)
+        if piece.takings and (least := piece.min_utility) is not None:
+            self._utility(least)
 
     def has(self, symbol: int) -> int:
         return self._items.get(symbol, FALSE)
@@ -42,6 +45,14 @@ class ItemsetEncoding(SymbolEncoding[ItemsetPiece]):
     def _terms(self, total: SymbolSum) -> Iterable[tuple[int, int]]:
         return zip(self.picks, total.weights[self.piece.choices].tolist(), strict=True)
 
+    def _utility(self, least: int) -> None:
+        """A covered row gives its utility to the prefix, and to each item that is chosen."""
+        terms = (
+            (self.cnf.both(self.covers[row], TRUE if item is None else self.first[item]), units)
+            for row, item, units in self.piece.utility_terms()
+        )
+        self.at_least(terms, least)
+
     def _closure(self, closure: Closure) -> None:
         for item in self.piece.missing:
             self._keeps_less_than(item, closure.share, -self.has(item))
@@ -53,18 +64,16 @@ class ItemsetEncoding(SymbolEncoding[ItemsetPiece]):
 
     def _keeps_less_than(self, item: int, share: Fraction, when: int) -> None:
         """The covered records that hold the item are fewer than `share` of all covered records."""
-        rows = zip(self.covers, self.piece.weights, self.piece.missing[item], strict=True)
         if share == 1:
-            self.cnf.add(-when, *{cover for cover, _, missing in rows if missing})
-            return
-        numerator, denominator = share.as_integer_ratio()
-        terms = ((cover, numerator * weight - denominator * (weight - missing)) for cover, weight, missing in rows)
-        self.at_least(terms, 1, when)
+            self.cnf.add(-when, *set(compress(self.covers, self.piece.missing[item])))
+        else:
+            self.at_least(zip(self.covers, self.piece.share_margins(item, share), strict=True), 1, when)
 
     def _maximality(self, maximality: Maximality) -> None:
-        for item, missing in self.piece.missing.items():
-            losses = (absent - weight for weight, absent in zip(self.piece.weights, missing, strict=True))
-            self.at_least(zip(self.covers, losses, strict=True), 1 - maximality.min_support, -self.has(item))
+        for item in self.piece.missing:
+            self.at_least(
+                zip(self.covers, self.piece.losses(item), strict=True), 1 - maximality.min_support, -self.has(item)
+            )
 
     def _freeness(self, _: Freeness) -> None:
         """Each item of the pattern is, for some row, the only one that the row lacks."""

@@ -2,10 +2,11 @@
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from pysat.card import CardEnc, EncType
 
+from cpminer.backends.pieces.rounding import rounded
 from cpminer.backends.pieces.splitter import check_size
 from pysat_backend.cnf import FALSE, TRUE, Cnf
 from pysat_backend.variants import ADDER, NATIVE
@@ -14,6 +15,8 @@ Terms = dict[int, int]
 """Literals over different variables, with positive weights."""
 
 _REPEATS_PER_LITERAL, _NATIVE_REPEATS_PER_LITERAL, _SPARE_REPEATS = 8, 32, 256
+_ROUNDED_REPEATS, _NATIVE_ROUNDED_REPEATS = 3, 8
+_LITERALS_PER_ADDER = 50
 
 
 def at_least(cnf: Cnf, encoding: str, weighted: Iterable[tuple[int, int]], bound: int, when: int = TRUE) -> None:
@@ -30,18 +33,28 @@ def at_least(cnf: Cnf, encoding: str, weighted: Iterable[tuple[int, int]], bound
         bound -= terms.pop(literal)
     if bound <= 0:
         return
-    terms = {literal: min(weight, bound) for literal, weight in terms.items()}
-    unit = math.gcd(*terms.values())
-    terms, bound = {literal: weight // unit for literal, weight in terms.items()}, -(-bound // unit)
+    unit = math.gcd(*(weight for weight in terms.values() if weight < bound)) or bound
+    terms = {literal: -(-min(weight, bound) // unit) for literal, weight in terms.items()}
+    bound = -(-bound // unit)
     if bound == 1:
         cnf.add(-when, *terms)
         return
     cnf.cardinality_constraints += 1
     repeats = _NATIVE_REPEATS_PER_LITERAL if encoding == NATIVE else _REPEATS_PER_LITERAL
     if encoding == ADDER or sum(terms.values()) > repeats * len(terms) + _SPARE_REPEATS:
+        check_size(_LITERALS_PER_ADDER * sum(map(int.bit_count, terms.values())))
         cnf.add(-when, _reaches(cnf, _binary_sum(cnf, terms), bound))
     else:
         _cardinality(cnf, encoding, [literal for literal, weight in terms.items() for _ in range(weight)], bound, when)
+
+
+def roughly_at_least(cnf: Cnf, encoding: str, literals: Sequence[int], weights: Sequence[int], bound: int) -> bool:
+    """Post what follows from a sum of weights that are not negative, as one with few repeats. Say if it is exact."""
+    terms, bound = _normalise(zip(literals, weights, strict=True), bound, TRUE)
+    repeats = _NATIVE_ROUNDED_REPEATS if encoding == NATIVE else _ROUNDED_REPEATS
+    small = rounded(list(terms.values()), bound, repeats * len(terms) + _SPARE_REPEATS)
+    at_least(cnf, encoding, zip(terms, small.weights, strict=True), small.bound)
+    return small.is_exact
 
 
 def _normalise(weighted: Iterable[tuple[int, int]], bound: int, when: int) -> tuple[Terms, int]:

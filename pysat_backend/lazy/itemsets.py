@@ -9,6 +9,8 @@ an interval in which even the better of the two fails:
     free                the same                                  not a or not b or not c
     maximal             {a, b, c} is frequent                     one of the other items, or a and b and c
     ratio               too few positives below, too many negatives above: items on both sides
+    utility             the records with a and b are worth too little not a or not b
+                        of the other items only c and d add enough    not a or not b or c or d
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -21,6 +23,7 @@ import numpy as np
 
 from cpminer.backends.pieces.implied import infrequent_sets
 from cpminer.backends.pieces.itemsets import ItemsetPiece, rival_support
+from cpminer.backends.pieces.ledger import Ledger
 from cpminer.backends.pieces.piece import class_count, classes_of, demands_of
 from cpminer.model import conditions as forms
 from cpminer.model.arrays import Array, distinct
@@ -28,7 +31,7 @@ from cpminer.model.block import Tokens
 from cpminer.model.measures import Floor
 from pysat_backend.cnf import Cnf
 from pysat_backend.itemsets import ItemsetEncoding
-from pysat_backend.lazy.theory import Counts, Exists, Theory, bit_set
+from pysat_backend.lazy.theory import Counts, Exists, Theory, bit_set, weigher
 
 
 class _Sum(NamedTuple):
@@ -36,10 +39,11 @@ class _Sum(NamedTuple):
 
     terms: Sequence[tuple[int, int]]
     bound: int
+    weigh: Callable[[int], int] = int.bit_count
 
     def is_in_reach(self, largest: int, smallest: int) -> bool:
         """Whether a cover between these two might meet it."""
-        counts = (factor * ((largest if factor > 0 else smallest) & mask).bit_count() for factor, mask in self.terms)
+        counts = (factor * self.weigh((largest if factor > 0 else smallest) & mask) for factor, mask in self.terms)
         return sum(counts) >= self.bound
 
 
@@ -55,7 +59,10 @@ class ItemsetTheory(Theory):
         classes = classes_of(problem, np.arange(len(data)))
         self._classes = [bit_set(np.flatnonzero(classes == label)) for label in range(class_count(problem))]
         self._demands = [
-            [_Sum(list(zip(factors, self._classes, strict=True)), bound) for factors, bound in demand.options]
+            [
+                _Sum(list(zip(factors, self._classes, strict=True)), bound, self._weigh)
+                for factors, bound in demand.options
+            ]
             for demand in sorted(demands_of(problem, self.floor), key=itemgetter(1))
         ]
         self._checks = [(_CHECKS[type(other)], other) for other in problem.conditions if type(other) in _CHECKS]
@@ -76,8 +83,10 @@ class ItemsetTheory(Theory):
 
     def check(self, tokens: Tokens) -> Counts | None:
         items, cover, least = sorted(tokens, key=self._rarity), self._cover(tokens), self.floor.support
-        if cover.bit_count() < least:
-            self._forbid(self._fewest(items, lambda cover: cover.bit_count() < least))
+        if self._weigh(cover) < least:
+            self._forbid(self._fewest(items, lambda cover: self._weigh(cover) < least))
+            return None
+        if self.floor.utility and self._earns_too_little(items, cover):
             return None
         for options in self._demands:
             if self._misses(options, items, cover):
@@ -90,7 +99,7 @@ class ItemsetTheory(Theory):
         return reduce(and_, map(self._columns.__getitem__, items), self._everything)
 
     def _counts(self, cover: int) -> Counts:
-        return [(cover & mask).bit_count() for mask in self._classes]
+        return [self._weigh(cover & mask) for mask in self._classes]
 
     def _forbid(self, present: Iterable[int], absent: Iterable[int] = ()) -> None:
         self._learn(*(-self._has(item) for item in present), *map(self._has, absent))
@@ -156,7 +165,9 @@ class ItemsetTheory(Theory):
         numerator, denominator = closure.share.as_integer_ratio()
         for item in self._rivals:
             column = self._columns[item]
-            keeps_less = _Sum([(numerator, self._everything ^ column), (numerator - denominator, column)], 1)
+            keeps_less = _Sum(
+                [(numerator, self._everything ^ column), (numerator - denominator, column)], 1, self._weigh
+            )
             if item not in items and self._misses([keeps_less], items, cover, lacking=item):
                 return True
         return False
@@ -172,7 +183,7 @@ class ItemsetTheory(Theory):
     def _can_grow(self, maximality: forms.Maximality, items: list[int], cover: int) -> bool:
         larger = set(items)
         for item in self._rivals:
-            if item not in larger and (smaller := cover & self._columns[item]).bit_count() >= maximality.min_support:
+            if item not in larger and self._weigh(smaller := cover & self._columns[item]) >= maximality.min_support:
                 larger.add(item)
                 cover = smaller
         if len(larger) > len(items):
@@ -187,6 +198,27 @@ class ItemsetTheory(Theory):
                 self._forbid([*self._cause_of(item, others), item])
                 return True
         return False
+
+    @cached_property
+    def _ledger(self) -> Ledger:
+        return Ledger.of(self.problem.data, np.array(self._items, np.int64))
+
+    @cached_property
+    def _worth(self) -> Callable[[int], int]:
+        return weigher(self._ledger.worths())
+
+    def _earns_too_little(self, items: list[int], cover: int) -> bool:
+        least, worth = self.floor.utility, self._worth
+        if worth(cover) < least:
+            self._forbid(self._fewest(items, lambda cover: worth(cover) < least))
+            return True
+        ledger = self._ledger.after(tuple(items), self.problem.matcher.cover(tuple(items)))
+        shortfall = least - np.maximum(ledger.earned, 0).sum()
+        if shortfall > 0:
+            others, gains = np.setdiff1d(self._items, items), ledger.gains()
+            others = others[np.argsort(gains[others], kind="stable")]
+            self._forbid(items, others[gains[others].cumsum() >= shortfall].tolist())
+        return shortfall > 0
 
     def _scores_low(self, score: forms.ScoreAtLeast, items: list[int], cover: int) -> bool:
         """What the threshold implies for other itemsets is in the floor."""

@@ -5,22 +5,29 @@
     maximal            `a b c` is frequent                                 nor is it, unless it is all of that
     closed             `a b` ends wherever `a x b` does                    the pattern does not start with `a b`
     free               the same                                            nor with `a x b`
+    utility            after `a b` only c or d leaves enough to earn       starting with `a b`: c, d or the end
 
 Under a maximum gap or delay only a pattern's unbroken stretches occur wherever it does, so "after" and "within"
 then mean with nothing in between. A ratio, or a rival that ends elsewhere, says nothing of other patterns.
+Among occurrences a sub-pattern must also start in the pattern's first element.
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache, lru_cache, partial
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
+from cpminer.backends.pieces.occurrences import Occurrences
 from cpminer.backends.pieces.piece import Demand, class_count, classes_of, demands_of
+from cpminer.backends.pieces.prospects import Prospector
 from cpminer.backends.pieces.sequences import SequencePiece, Spot
 from cpminer.backends.pieces.tracks import sources_after, tracks_from
 from cpminer.model import conditions as forms
 from cpminer.model.block import Tokens, tokens_of
+from cpminer.model.counts import weigh_by
 from cpminer.model.measures import Floor
 from cpminer.model.neighbours import frequent_insertions, shortenings
 from pysat_backend.cnf import FALSE, TRUE, Cnf
@@ -28,7 +35,7 @@ from pysat_backend.lazy.theory import Counts, Exists, Theory
 from pysat_backend.sequences import SequenceEncoding
 
 _FIRST_DEPTH = 3
-_PATTERNS_REMEMBERED = 1 << 16
+_PATTERNS_REMEMBERED, _STEMS_REMEMBERED = 1 << 16, 1 << 10
 
 
 class SequenceTheory(Theory):
@@ -36,6 +43,12 @@ class SequenceTheory(Theory):
         """Slots are the main cost, so they are added only while the solver finds a prefix that fills them all."""
         problem = self.problem
         self._counts = lru_cache(_PATTERNS_REMEMBERED)(self._count)
+        self._may_skip = replace(problem.embedding, is_anchored=False).is_monotone
+        self._usable = problem.usable
+        if least := self.floor.utility:
+            prospector = Prospector(problem)
+            self._usable = prospector.after((), least).later
+            self._promising = lru_cache(_STEMS_REMEMBERED)(lambda stem: prospector.after(stem, least).first)
         self._demands = demands_of(problem, self.floor)
         self._checks = [(_CHECKS[type(other)], other) for other in problem.conditions if type(other) in _CHECKS]
         self._learnt: list[Callable[[], None]] = []
@@ -50,7 +63,7 @@ class SequenceTheory(Theory):
 
     def _encode(self, depth: int) -> SequenceEncoding:
         problem = self.problem
-        first = np.flatnonzero(problem.usable).tolist() if problem.max_size else []
+        first = np.flatnonzero(self._usable).tolist() if problem.max_size else []
         later = first + [~symbol for symbol in first if problem.kind == "events"]
         piece = SequencePiece(
             problem=self._without_cover(), floor=Floor(), prefix=(), own=False, choices=first, later=later,
@@ -76,8 +89,8 @@ class SequenceTheory(Theory):
         return (-slot[token] for slot, token in zip(self._encoding.slots, prefix, strict=False))
 
     def _count(self, tokens: Tokens) -> Counts:
-        classes = classes_of(self.problem, self.problem.matcher.cover(tokens))
-        return np.bincount(classes, minlength=class_count(self.problem)).tolist()
+        problem, cover = self.problem, self.problem.matcher.cover(tokens)
+        return weigh_by(problem.data.counts, cover, classes_of(problem, cover), class_count(problem)).tolist()
 
     def _is_viable(self, tokens: Tokens) -> bool:
         """Whether the pattern meets the bounds that no extension can come back to."""
@@ -86,14 +99,29 @@ class SequenceTheory(Theory):
         return sum(counts) >= self.floor.support and all(_meets(counts, demand) for demand in lasting)
 
     def _check_prefix(self, tokens: Tokens) -> Counts | None:
+        if self.floor.utility and self._earns_too_little(tokens):
+            return None
         if self._is_viable(tokens):
             return self._counts(tokens)
         *stem, last = self._shrunk(tokens)
-        problem, least = self.problem, self.floor.support
-        sources = sources_after(problem, tuple(stem))
-        followers = tracks_from(problem, sources, 1, least).tokens(tuple(stem), least)[0] if len(sources[0]) else []
-        self._keep(self._post_followers, tuple(stem), [token for token in followers if token != last])
+        self._keep(
+            self._post_followers, tuple(stem), [token for token in self._followers(tuple(stem)) if token != last]
+        )
         return None
+
+    def _followers(self, stem: Tokens) -> list[int]:
+        problem, least = self.problem, self.floor.support
+        if problem.embedding.is_anchored:
+            return Occurrences(problem, stem).followers(least)
+        sources = sources_after(problem, stem)
+        return tracks_from(problem, sources, 1, least, self._usable).tokens(stem, least)[0] if len(sources[0]) else []
+
+    def _earns_too_little(self, tokens: Tokens) -> bool:
+        for size, token in enumerate(tokens):
+            if not (promising := self._promising(tokens[:size]))[max(token, ~token)]:
+                self._keep(self._post_next, tokens[:size], np.flatnonzero(promising).tolist())
+                return True
+        return False
 
     def check(self, tokens: Tokens) -> Counts | None:
         counts = self._check_prefix(tokens)
@@ -108,9 +136,10 @@ class SequenceTheory(Theory):
         while index < len(tokens) - 1:
             following = tokens[index + 1]
             opens = ~following if following < 0 <= tokens[index] else following
-            if not self._is_viable(shorter := (*tokens[:index], opens, *tokens[index + 2 :])):
+            moves_start = self.problem.embedding.is_anchored and index == 0 and following >= 0
+            if not moves_start and not self._is_viable(shorter := (*tokens[:index], opens, *tokens[index + 2 :])):
                 tokens = shorter
-            elif self.problem.embedding.is_monotone:
+            elif self._may_skip:
                 index += 1
             else:
                 break
@@ -129,7 +158,9 @@ class SequenceTheory(Theory):
         """
         cnf, encoding = self.cnf, self._encoding
         if not stem:
-            return [TRUE] * len(encoding.slots), [FALSE] * len(encoding.slots)
+            is_anchored = self.problem.embedding.is_anchored
+            starts = accumulate(self._joins[1:], cnf.both, initial=TRUE) if is_anchored else [TRUE] * len(self._joins)
+            return list(starts), [FALSE] * len(encoding.slots)
         (stem_before, stem_inside), token = self._progress(stem[:-1]), stem[-1]
         before, inside = [FALSE], [FALSE]
         for index, (slot, joins) in enumerate(zip(encoding.slots, self._joins[1:], strict=False)):
@@ -138,7 +169,7 @@ class SequenceTheory(Theory):
             else:
                 matches = cnf.both(stem_before[index], encoding.holds(slot, token))
             ends = cnf.any_of((matches, inside[index]))
-            carries = TRUE if self.problem.embedding.is_monotone else joins
+            carries = TRUE if self._may_skip else joins
             before.append(cnf.any_of((cnf.both(before[index], carries), cnf.both(ends, -joins))))
             inside.append(cnf.both(ends, joins))
         return before, inside
@@ -153,12 +184,16 @@ class SequenceTheory(Theory):
 
     def _post_not_within(self, tokens: Tokens, unless_whole: bool) -> None:
         encoding, elements = self._encoding, self.problem.matcher.elements(tokens)
-        reach = len(elements) if self.problem.embedding.is_monotone else 1
+        reach, is_anchored = len(elements) if self._may_skip else 1, self.problem.embedding.is_anchored
         row = [
-            Spot(element, after, min(after + reach, len(elements)), follows=True, joins=False)
+            Spot(element, after, min(after + reach, len(elements)), follows=after == 1 or not is_anchored, joins=False)
             for after, element in enumerate(elements, 1)
         ]
         self.cnf.add(-encoding.cover_of(row), *encoding.filled[len(tokens) - 1 : len(tokens)] * unless_whole)
+
+    def _post_next(self, prefix: Tokens, symbols: list[int]) -> None:
+        slot, filled = self._encoding.slots[len(prefix)], self._encoding.filled[len(prefix)]
+        self.cnf.add(*self._differs_from(prefix), -filled, *(self._encoding.holds(slot, symbol) for symbol in symbols))
 
     def _post_not_starting(self, prefix: Tokens) -> None:
         self.cnf.add(*self._differs_from(prefix))

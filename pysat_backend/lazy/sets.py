@@ -99,11 +99,11 @@ class SetTheory(Theory):
         union, least = 0, self.floor.support
         for number in numbers:
             union |= self._covers.around(number)
-        if union.bit_count() >= least:
-            return [(union & mask).bit_count() for mask in self._classes]
+        if self._weigh(union) >= least:
+            return [self._weigh(union & mask) for mask in self._classes]
         clause: list[int] = []
         for slot, number in enumerate(numbers):
-            height = self._covers.tallest(number, lambda cover, union=union: (union | cover).bit_count() < least)  # type: ignore[misc]
+            height = self._covers.tallest(number, lambda cover, union=union: self._weigh(union | cover) < least)  # type: ignore[misc]
             union |= self._covers.around(number, height)
             clause += self._outside(slot, number, height)
         self._learn(*clause)

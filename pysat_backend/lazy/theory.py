@@ -1,5 +1,6 @@
 """What the lazy search asks of each kind of pattern."""
 
+import math
 from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Callable, Sequence
@@ -13,7 +14,7 @@ from cpminer.backends.pieces.piece import tells_classes
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block, Tokens
 from cpminer.model.code import Code
-from cpminer.model.conditions import Condition, CustomClauses, ScoreAtLeast
+from cpminer.model.conditions import Condition, CustomClauses, ScoreAtLeast, bounds_utility
 from cpminer.model.measures import Floor
 from cpminer.model.problem import Problem
 from pysat_backend.cnf import Cnf
@@ -40,6 +41,7 @@ class Theory(ABC):
         self.cardinality = cardinality
         self.literals = array("i")  # the clauses that were handed out, each with a 0 after it
         self.lemmas = 0
+        self._weigh = weigher(problem.data.counts)
         floors = (problem.floor(score.measure, score.threshold) for score in problem.all(ScoreAtLeast))
         self.floor = reduce(and_, floors, Floor(problem.min_support))
 
@@ -76,8 +78,9 @@ class Theory(ABC):
         self.cnf.add(*literals)
 
     def _without_cover(self) -> Problem:
-        """The problem with only the conditions that go into the formula at once."""
-        return replace(self.problem, conditions=tuple(filter(is_eager, self.problem.conditions)))
+        """The problem with only the conditions that go into the formula at once, or that shape the code."""
+        kept = (other for other in self.problem.conditions if is_eager(other) or bounds_utility(other))
+        return replace(self.problem, conditions=tuple(kept))
 
     def _holds(self, condition: Condition, tokens: Tokens, counts: Counts) -> bool:
         """By the definition: for a condition whose failure says nothing of other patterns."""
@@ -90,6 +93,18 @@ class Theory(ABC):
 def is_eager(condition: Condition) -> bool:
     """Whether the solver holds the condition from the start."""
     return not condition.reads_cover or isinstance(condition, CustomClauses)
+
+
+def weigher(counts: Array | None) -> Callable[[int], int]:
+    """The support of a bit set of records. Counts are summed one binary digit at a time."""
+    if counts is None:
+        return int.bit_count
+    unit = math.gcd(*counts.tolist()) or 1
+    units = counts // unit
+    digits = [
+        (place, bit_set(np.flatnonzero(units >> place & 1))) for place in range(int(units.max(initial=0)).bit_length())
+    ]
+    return lambda cover: unit * sum((cover & records).bit_count() << place for place, records in digits)
 
 
 def bit_set(members: Array) -> int:

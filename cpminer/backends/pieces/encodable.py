@@ -14,6 +14,7 @@ from cpminer.model.conditions import (
     Reified,
     SupportAtMost,
     SymbolSum,
+    bounds_utility,
 )
 from cpminer.model.problem import Problem
 
@@ -24,4 +25,6 @@ def is_encodable(problem: Problem, condition: Condition) -> bool:
         return all(isinstance(leaf, SymbolSum | Accepted) for leaf in condition.leaves())
     if isinstance(condition, Closure | Maximality | Freeness):
         return problem.kind == "itemsets" or can_encode_rivals(problem)
+    if bounds_utility(condition):
+        return problem.kind == "itemsets"
     return isinstance(condition, SupportAtMost | ClassRatio | Connectivity | NeighbourClosure | Reified)

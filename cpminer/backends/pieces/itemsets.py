@@ -5,18 +5,20 @@ are closed, many items that are in its whole cover join it at once, at the front
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from cpminer.backends.pieces.implied import infrequent_sets
-from cpminer.backends.pieces.piece import Piece, Prefix, classes_of, columns_by_row, merge_rows
+from cpminer.backends.pieces.ledger import Ledger, Takings
+from cpminer.backends.pieces.piece import Model, Piece, Prefix, classes_of, columns_by_row, merge_rows, min_utility
 from cpminer.backends.pieces.splitter import Split, Splitter, check_matrix, check_size
 from cpminer.backends.pieces.transactions import Projection, projection_of
 from cpminer.model.arrays import Array, rows_of
-from cpminer.model.block import Tokens
+from cpminer.model.block import Block, Tokens
 from cpminer.model.conditions import Closure, Connectivity, Freeness, Maximality, NeighbourClosure, SymbolSum
 from cpminer.model.measures import Floor
 from cpminer.model.problem import Problem
@@ -31,32 +33,69 @@ class ItemsetPiece(Piece):
     lacks: list[list[int]]  # for each row, the items of the prefix and the choices that it lacks
     missing: dict[int, list[int]]  # for each item that may make a rival, the records of each row that lack it
     infrequent: Sequence[Sequence[int]] = ()  # sets of choices that are known to be too rare together
+    takings: Takings | None = None
+
+    def share_margins(self, item: int, share: Fraction) -> list[int]:
+        """Their sum over the covered rows is positive if the item keeps less than this share of the cover."""
+        (numerator, denominator), rows = share.as_integer_ratio(), zip(self.weights, self.missing[item], strict=True)
+        return [numerator * weight - denominator * (weight - missing) for weight, missing in rows]
+
+    def losses(self, item: int) -> list[int]:
+        """For each row, minus the records that hold the item."""
+        return [missing - weight for weight, missing in zip(self.weights, self.missing[item], strict=True)]
+
+    def utility_terms(self) -> Iterator[tuple[int, int | None, int]]:
+        """A row, a choice or None for the prefix, and the utility that the covered row gives to it."""
+        assert self.takings is not None
+        earned, units, _ = self.takings
+        yield from ((row, None, amount) for row, amount in enumerate(earned.tolist()) if amount)
+        rows, columns = units.nonzero()
+        choices = map(self.choices.__getitem__, columns.tolist())
+        yield from zip(rows.tolist(), choices, units[rows, columns].tolist(), strict=True)
+
+    def block(self, models: Iterable[Model]) -> Block:
+        block = super().block(models)
+        if self.takings is None:
+            return block
+        columns = {item: column for column, item in enumerate(self.choices)}
+        added = ([columns[item] for item in tokens if item in columns] for tokens in block)
+        return replace(block, utilities=np.fromiter(map(self.takings.utility, added), np.int64))
 
 
 class ItemsetSplitter(Splitter):
     def split(self, part: Prefix, floor: Floor) -> Split:
         prefix = part.tokens
         cover, supports, candidates = self._narrow(prefix, floor.support)
-        is_perfect = supports[candidates] == len(cover.records)
+        is_perfect = supports[candidates] == cover.support
         if self._seeks_closed and is_perfect.sum() > _NARROWEST:
             prefix, candidates = (*candidates[is_perfect].tolist(), *prefix), candidates[~is_perfect]
         elif self.problem.all(Freeness):
             candidates = candidates[~is_perfect]
-        reaches_floor = _may_reach(floor, len(prefix), len(cover.records), supports[candidates])
+        ledger = self._ledger and self._ledger.after(prefix, cover.records)
+        least, room = min_utility(self.problem, floor) or 0, self.problem.max_size - len(prefix)
+        may_end = np.ones(len(candidates), bool)
+        if ledger and least > 0 and room > 0:
+            ledger, candidates, may_end = ledger.promising(candidates, least, room)
+        reaches_floor = _may_reach(floor, len(prefix), cover.support, supports[candidates])
         if not reaches_floor or self._is_hopeless(prefix, cover, supports, candidates):
             return Split()
-        items = candidates.tolist() if len(prefix) < self.problem.max_size else []
-        width = self._affordable(cover, items[:_WIDEST])
-        piece = self._piece(prefix, items[:width], cover, floor)
-        later = items[width:]
+        if room <= 0:
+            candidates, may_end = candidates[:0], may_end[:0]
+        width = self._affordable(cover, candidates[:_WIDEST].tolist())
+        choices, later = candidates[:width], candidates[width:][may_end[width:]].tolist()
         if self._seeks_closed and len(later) > _WIDEST:
             later = _last_twins(later, cover.keys(self.problem.matcher.record_keys))
         rest = [Prefix((*prefix, item)) for item in later]
+        if ledger and least > 0:
+            ledger, choices, _ = ledger.promising(choices, least, room)
+            if not len(choices) and ledger.earned.sum() < least:
+                return Split(None, rest)
+        piece = self._piece(prefix, choices.tolist(), cover, ledger, floor)
         return Split(replace(piece, stages=self._stages(prefix, piece.choices)), rest)
 
     def whole(self) -> Piece:
-        problem = self.problem
-        piece = self._piece((), np.flatnonzero(problem.usable).tolist(), self._everything, Floor(problem.min_support))
+        problem, items = self.problem, np.flatnonzero(self.problem.usable).tolist()
+        piece = self._piece((), items, self._everything, self._ledger, Floor(problem.min_support))
         return replace(piece, infrequent=infrequent_sets(problem, problem.min_support))
 
     @cached_property
@@ -75,6 +114,10 @@ class ItemsetSplitter(Splitter):
         """The data without the items that never matter."""
         data, least = self.problem.data, rival_support(self.problem, self.problem.min_support)
         return projection_of(data, self.problem.usable if least is None else data.symbol_supports >= least)
+
+    @cached_property
+    def _ledger(self) -> Ledger | None:
+        return Ledger.of(self.problem.data, self._ranked) if self.problem.sums_utilities else None
 
     def _holding(self, prefix: Tokens, count: int) -> Array:
         """The records with exactly `count` items of the prefix."""
@@ -118,11 +161,11 @@ class ItemsetSplitter(Splitter):
         """Whether the part can be seen to hold no solution, so that splitting it further would be wasted."""
         problem = self.problem
         if self._seeks_closed:
-            everywhere = supports == len(cover.records)
+            everywhere = supports == cover.support
             everywhere[candidates] = everywhere[list(prefix)] = False
             if everywhere.any():
                 return True
-        if prefix and problem.all(Freeness) and not Freeness().accepts(prefix, len(cover.records), problem.matcher):
+        if prefix and problem.all(Freeness) and not Freeness().accepts(prefix, cover.support, problem.matcher):
             return True
         linked = all(_can_connect(prefix, candidates, graph) for graph in problem.all(Connectivity))
         return not (linked and self._may_hold(prefix, candidates))
@@ -138,7 +181,9 @@ class ItemsetSplitter(Splitter):
         rows = len(keys) - np.searchsorted(differences, bits)
         return max(_NARROWEST, int((rows * np.arange(1, len(items) + 1) <= self.budget.entries).sum()))
 
-    def _piece(self, prefix: Tokens, choices: list[int], cover: Projection, floor: Floor) -> ItemsetPiece:
+    def _piece(
+        self, prefix: Tokens, choices: list[int], cover: Projection, ledger: Ledger | None, floor: Floor
+    ) -> ItemsetPiece:
         problem = self.problem
         columns, rivals, covering = choices, [], len(cover.records)
         if (least := rival_support(problem, floor.support)) is not None:
@@ -152,10 +197,16 @@ class ItemsetSplitter(Splitter):
         lacks, classes = ~cover.matrix(columns), classes_of(problem, cover.records)
         order, starts = merge_rows(lacks, classes)
         check_size(len(starts) * (3 * len(columns) + len(rivals)))
-        counted = order < covering
-        weights = np.add.reduceat(counted, starts, dtype=np.int64)
-        holds = cover.matrix(rivals).take(order, axis=0)
+        counted, rows = order < covering, rows_of(np.append(starts, len(order)))
+        lacks, holds = lacks[order[starts]], cover.matrix(rivals).take(order, axis=0)
         holds[~counted] = False
+        if cover.counts is None:
+            held = np.add.reduceat(holds, starts, dtype=np.int32).T
+        else:
+            counted = counted * cover.counts[cover.records[order]]
+            held = np.array([np.add.reduceat(counted * column, starts) for column in holds.T], np.int64)
+        weights = np.add.reduceat(counted, starts, dtype=np.int64)
+        takings = ledger and ledger.takings(choices, rows[order.argsort()[:covering]], ~lacks[:, : len(choices)])
         return ItemsetPiece(
             problem=problem,
             floor=floor,
@@ -163,11 +214,11 @@ class ItemsetSplitter(Splitter):
             choices=choices,
             weights=weights.tolist(),
             classes=classes[order[starts]].tolist(),
-            homes=(cover.records[order], rows_of(np.append(starts, len(order)))),
-            lacks=columns_by_row(lacks[order[starts]], columns),
-            missing=dict(
-                zip(rivals, (weights - np.add.reduceat(holds, starts, dtype=np.int32).T).tolist(), strict=True)
-            ),
+            homes=(cover.records[order], rows),
+            worths=takings.worths().tolist() if takings else None,
+            lacks=columns_by_row(lacks, columns),
+            missing=dict(zip(rivals, (weights - held.reshape(len(rivals), len(starts))).tolist(), strict=True)),
+            takings=takings,
         )
 
 

@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cpminer.backends.pieces.piece import merge_bytes
-from cpminer.model.arrays import Array, offsets_of, ranges, run_starts
+from cpminer.model.arrays import Array, offsets_of, ranges, rows_of, run_starts
 from cpminer.model.block import Tokens
+from cpminer.model.counts import weigh_by
 from cpminer.model.problem import Problem
 
 ABSENT = 255  # the rank of a symbol that a record lacks; its reach is 0
@@ -50,7 +51,7 @@ class PairIndex:
     def __init__(self, problem: Problem) -> None:
         data = problem.data
         kept = problem.usable[data.symbols]
-        places = offsets_of(kept)
+        places, self._counts = offsets_of(kept), data.counts
         self._symbols, self._alphabet = data.symbols[kept].astype(np.intp), len(problem.usable)
         self._bounds, self._next_start = places[data.offsets], places[problem.matcher.windows.next_start[kept]]
         self._keys = np.append(np.sort(self._symbols << 32 | np.arange(len(self._symbols))), 1 << 62)
@@ -73,8 +74,9 @@ class PairIndex:
             found = (matches < stops).nonzero()[0]
             records, starts, stops = records[found], self._next_start[matches[found]], stops[found]
         symbols, before = self._lasts
-        distinct = symbols[ranges(before[starts], before[stops] - before[starts])]
-        return Rests(records, starts, stops, np.bincount(distinct, minlength=self._alphabet))
+        distinct = symbols[ranges(before[starts], lengths := before[stops] - before[starts])]
+        holders = records if self._counts is None else records.repeat(lengths)  # read only for their counts
+        return Rests(records, starts, stops, weigh_by(self._counts, holders, distinct, self._alphabet))
 
     def spots(self, rests: Rests, choices: list[int]) -> tuple[Array, Array, Array]:
         """Each occurrence of a choice in the rests: its place, its rest, and the number of the choice."""
@@ -88,8 +90,8 @@ class PairIndex:
 
     def rows(
         self, rests: Rests, spots: tuple[Array, Array, Array], choices: int, classes: Array
-    ) -> tuple[PairRows, Array, Array]:
-        """The rests as merged rows, with their weights and classes."""
+    ) -> tuple[PairRows, Array, tuple[Array, Array]]:
+        """The rests as merged rows, and their classes; and the records, with the row of each."""
         places, owners, columns = spots
         firsts, lasts = (self._previous[places] < rests.starts[owners]).nonzero()[0], self._is_last[places].nonzero()[0]
         bases = owners[firsts].searchsorted(np.arange(len(rests.records)))
@@ -99,8 +101,8 @@ class PairIndex:
         reaches = self._next_start[places[firsts]].searchsorted(places[lasts], "right") - bases[owners[lasts]]
         table[owners[lasts], choices + columns[lasts]] = reaches
         order, starts = merge_bytes(table, classes)
-        rows, weights = order[starts], np.diff(starts, append=len(order))
+        rows = order[starts]
         # MiniCard watches the first rows of a sum, and pays for each watched row that turns out not to be covered.
         richest = np.argsort(-table[rows, choices:].sum(axis=1, dtype=np.int64), kind="stable")
-        rows = rows[richest]
-        return PairRows(table[rows, :choices], table[rows, choices:]), weights[richest], classes[rows]
+        rows, homes = rows[richest], (rests.records[order], richest.argsort()[rows_of(np.append(starts, len(order)))])
+        return PairRows(table[rows, :choices], table[rows, choices:]), classes[rows], homes

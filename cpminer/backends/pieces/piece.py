@@ -10,6 +10,7 @@ import numpy as np
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block, Tokens, symbols_of
 from cpminer.model.conditions import ClassRatio, SupportAtMost, SymbolSum
+from cpminer.model.counts import weigh_by
 from cpminer.model.measures import Floor
 from cpminer.model.problem import Problem
 
@@ -67,6 +68,8 @@ class Piece:
     classes: list[int]
     stages: Sequence[Stage] = (Stage(),)
     homes: tuple[Array, Array] | None = None  # the records that a pattern may cover, and the row of each
+    worths: list[int] | None = None  # the most utility that each row gives to a pattern of the piece, or one beyond
+    is_whole: bool = False  # if not, the minimum support may be rounded, since each model's own is tested afterwards
 
     @property
     def tokens(self) -> list[int]:
@@ -97,6 +100,15 @@ class Piece:
         """What the cover must meet besides the minimum support."""
         return demands_of(self.problem, self.floor)
 
+    def row_weights(self, factors: Sequence[int]) -> list[int]:
+        """What each row adds to a `CoverSum`."""
+        return [weight * factors[label] for weight, label in zip(self.weights, self.classes, strict=True)]
+
+    @property
+    def min_utility(self) -> int | None:
+        """What the problem and the floor ask for together."""
+        return min_utility(self.problem, self.floor)
+
     def still_needed(self, total: SymbolSum) -> int:
         """What the added symbols must weigh, given the prefix."""
         return total.bound - int(total.weights[symbols_of(np.array(self.prefix, np.int64))].sum())
@@ -120,6 +132,11 @@ def block_of(problem: Problem, solutions: Iterable[tuple[Tokens, Sequence[int]]]
     counts = np.array([counts for _, counts in rows], np.int64).reshape(len(rows), class_count(problem))
     plain = Block.of([tokens for tokens, _ in rows])
     return Block(plain.tokens, plain.offsets, counts.sum(axis=1), counts if tells_classes(problem) else None)
+
+
+def min_utility(problem: Problem, floor: Floor) -> int | None:
+    """What both ask for, if either does. It may be negative."""
+    return max(floor.utility, problem.min_utility or 0) if floor.utility else problem.min_utility
 
 
 def demands_of(problem: Problem, floor: Floor) -> list[Demand]:
@@ -151,6 +168,11 @@ def tells_classes(problem: Problem) -> bool:
 def classes_of(problem: Problem, records: Array) -> Array:
     """The class of each record, or 0 if classes do not matter."""
     return problem.data.classes[records] if tells_classes(problem) else np.zeros(len(records), np.int32)
+
+
+def weights_of(problem: Problem, homes: tuple[Array, Array], rows: int) -> Array:
+    """The support of each row, given some records and the row of each."""
+    return weigh_by(problem.data.counts, *homes, rows)
 
 
 def merge_rows(matrix: Array, classes: Array) -> tuple[Array, Array]:

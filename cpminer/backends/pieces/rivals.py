@@ -4,7 +4,6 @@ A rival differs from the whole pattern, prefix included, so the rests of the rec
 """
 
 import math
-from collections import Counter
 from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpminer._limits import limits
+from cpminer.backends.pieces.piece import weights_of
 from cpminer.backends.pieces.splitter import check_size
 from cpminer.model.arrays import Array, offsets_of, ranges, row_sums
 from cpminer.model.block import Tokens
@@ -64,8 +64,10 @@ def rivals_of(problem: Problem, prefix: Tokens, symbols: list[int], depth: int, 
     records = reduce(np.union1d, map(matcher.cover_of_elements, shorter), matcher.cover(prefix))
     matters = np.zeros(len(problem.usable), bool)
     matters[[*symbols, *(max(token, ~token) for token in prefix), *(each.symbol for each in insertions)]] = True
-    merged = Counter(_events_of(problem, records, matters, len(prefix) + depth))
-    return Rivals(list(merged), list(merged.values()), insertions)
+    merged: dict[tuple[Event, ...], int] = {}
+    listed = _events_of(problem, records, matters, len(prefix) + depth)
+    rows = np.array([merged.setdefault(events, len(merged)) for events in listed], np.int64)
+    return Rivals(list(merged), weights_of(problem, (records, rows), len(merged)).tolist(), insertions)
 
 
 def _insertions(problem: Problem, prefix: Tokens, depth: int, least: float) -> list[Insertion]:

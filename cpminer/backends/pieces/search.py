@@ -74,7 +74,7 @@ class PieceSearch(SolverSearch):
     @cached_property
     def whole(self) -> Piece:
         """The whole problem as one piece."""
-        return self._splitter.whole()
+        return replace(self._splitter.whole(), is_whole=True)
 
     def solve(self, part: Part, control: Control) -> Generator[Found, None, None]:
         if not self._splits:
@@ -106,6 +106,8 @@ class PieceSearch(SolverSearch):
                 return Block.of(), list(left_out)
             enumerator = self._enumerator(piece, work)
         models, given_up = self._run_stages(piece, enumerator)
+        if self.problem.data.counts is not None:
+            models = [model for model in models if sum(model.counts) >= floor.support]
         return piece.block(models), [*piece.extensions(models), *given_up, *left_out]
 
     def _run_stages(self, piece: Piece, enumerator: Enumerator) -> tuple[list[Model], list[Prefix]]:

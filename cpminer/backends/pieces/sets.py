@@ -1,13 +1,15 @@
 """Pieces of a pattern-set problem. A prefix is extended by members that come before all of its own."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from cpminer.backends.pieces.piece import Piece, Prefix, classes_of, columns_by_row, merge_rows
+from cpminer.backends.pieces.piece import Piece, Prefix, classes_of, columns_by_row, merge_rows, weights_of
 from cpminer.backends.pieces.splitter import Split, Splitter, check_matrix, check_size
-from cpminer.model.arrays import Array
+from cpminer.model.arrays import Array, rows_of
 from cpminer.model.block import Tokens
+from cpminer.model.counts import weigh_words
 from cpminer.model.measures import Floor
 from cpminer.model.problem import SetProblem
 
@@ -31,9 +33,9 @@ class SetSplitter(Splitter):
         prefix, wanted = part.tokens, self.problem.k - len(part.tokens)
         candidates = self._candidates(prefix, part.start, floor) if wanted else np.zeros(0, np.int64)
         reach = np.bitwise_or.reduce(self.problem.covers[[*prefix, *candidates.tolist()]])
-        if len(candidates) < wanted or np.bitwise_count(reach).sum() < floor.support:
+        if len(candidates) < wanted or weigh_words(self.problem.data.counts, reach) < floor.support:
             return Split()
-        sizes = np.cumsum(self.problem.members.supports[candidates])
+        sizes = np.cumsum(self._cover_sizes[candidates])
         width = max(_NARROWEST, min(self.budget.models, int((sizes <= self.budget.entries).sum())))
         choices, others = candidates[:width].tolist(), candidates[width:].tolist()
         piece = self._piece(prefix, choices, floor)
@@ -43,6 +45,10 @@ class SetSplitter(Splitter):
 
     def whole(self) -> Piece:
         return self._piece((), list(range(len(self.problem.members))), Floor(self.problem.min_support))
+
+    @cached_property
+    def _cover_sizes(self) -> Array:
+        return weigh_words(None, self.problem.covers)
 
     @property
     def _unshared(self) -> list[Array]:
@@ -57,8 +63,8 @@ class SetSplitter(Splitter):
             candidates = candidates[~(words[candidates] & np.bitwise_or.reduce(words[list(prefix)])).any(axis=1)]
         if floor.area:
             areas = members.supports * members.sizes
-            others = areas[list(prefix)].sum() + areas[candidates].max(initial=0) * (self.problem.k - len(prefix) - 1)
-            candidates = candidates[areas[candidates] + others >= floor.area]
+            others = int(areas[candidates].max(initial=0)) * (self.problem.k - len(prefix) - 1)
+            candidates = candidates[areas[candidates] >= floor.area - others - sum(areas[list(prefix)].tolist())]
         return candidates
 
     def _piece(self, prefix: Tokens, choices: list[int], floor: Floor) -> SetPiece:
@@ -77,7 +83,7 @@ class SetSplitter(Splitter):
             floor=floor,
             prefix=prefix,
             choices=choices,
-            weights=np.diff(starts, append=records).tolist(),
+            weights=weights_of(problem, (order, rows_of(np.append(starts, records))), len(starts)).tolist(),
             classes=classes[order[starts]].tolist(),
             wanted=wanted,
             holders=columns_by_row(holds[order[starts]], choices),

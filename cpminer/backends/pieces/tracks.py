@@ -1,32 +1,47 @@
 """Projection of sequences on a prefix, under any windows.
 
 A track is the stretch of a record that the embeddings with one deadline can reach. Without a bound on the
-span a record has one track. Within a track only the windows between neighbouring matches matter.
+span a record has one track, and so has an occurrence. Within a track only the windows between neighbouring matches
+matter.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from cpminer.backends.pieces.splitter import check_size
 from cpminer.model.arrays import Array, distinct, ranges, run_starts
 from cpminer.model.block import Tokens
-from cpminer.model.embedding import Ends
+from cpminer.model.counts import weigh_by
 from cpminer.model.problem import Problem
 
 
-def sources_after(problem: Problem, prefix: Tokens) -> Ends:
-    """The ends of a prefix. The empty one has an end for each event, which leads to that event."""
+class Sources(NamedTuple):
+    """The `Ends` of a prefix, track by track, each with its record."""
+
+    records: Array
+    events: Array
+    starts: Array
+    stops: Array
+    deadlines: Array
+
+
+def sources_after(problem: Problem, prefix: Tokens) -> Sources:
+    """Not for a prefix among occurrences. The empty one has an end for each event, which leads to that event."""
     matcher = problem.matcher
     if prefix:
         ends = matcher.ends(matcher.elements(prefix))[-1]
-        return Ends(*(column[np.argsort(ends.deadlines, kind="stable")] for column in ends)) if matcher.steps else ends
+        order = np.argsort(ends.deadlines, kind="stable") if matcher.steps else slice(None)
+        return Sources(problem.data.event_records[ends.events[order]], *(column[order] for column in ends))
     return sources_in(problem, np.arange(len(matcher.windows.span_stop)))
 
 
-def sources_in(problem: Problem, events: Array) -> Ends:
+def sources_in(problem: Problem, events: Array) -> Sources:
     """The ends of the empty prefix that lead to these events."""
-    return Ends(events, events, events + 1, problem.matcher.windows.span_stop[events])
+    return Sources(
+        problem.data.event_records[events], events, events, events + 1, problem.matcher.windows.span_stop[events]
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,17 +89,17 @@ class Tracks:
         return first.tolist(), later.tolist()
 
 
-def tracks_from(problem: Problem, sources: Ends, depth: int, min_support: int) -> Tracks:
-    """What `depth` more elements can reach from the sources."""
-    data, room = problem.data, len(problem.data.event_records) + 1
-    is_first = run_starts(sources.deadlines)
+def tracks_from(problem: Problem, sources: Sources, depth: int, min_support: int, usable: Array) -> Tracks:
+    """What `depth` more elements can reach from the sources, of the symbols in a mask."""
+    room = len(problem.data.event_records) + 1
+    is_first = run_starts(sources.records if problem.embedding.is_anchored else sources.deadlines)
     starts = (sources.events if problem.kind == "events" else sources.starts)[is_first]
     lengths = np.maximum(_track_stops(problem, sources, np.roll(is_first, -1), depth) - starts, 0)
     check_size(int(lengths.sum()))
     events, bases = ranges(starts, lengths), np.repeat(np.arange(len(starts)) * room, lengths)
     symbols, owners = _symbols_in(problem, events)
-    records = data.event_records[events]
-    kept = ((_supports(problem, symbols, records[owners]) >= min_support) & problem.usable)[symbols]
+    records = sources.records[is_first].repeat(lengths)
+    kept = ((_supports(problem, symbols, records[owners]) >= min_support) & usable)[symbols]
     symbols, owners = symbols[kept], owners[kept]
     is_new = run_starts(owners)
     events, bases, records = (column[owners[is_new]] for column in (events, bases, records))
@@ -100,7 +115,7 @@ def tracks_from(problem: Problem, sources: Ends, depth: int, min_support: int) -
     return Tracks(problem, bases, events, records, follows, joins, symbols, np.cumsum(is_new) - 1)
 
 
-def _track_stops(problem: Problem, sources: Ends, is_last: Array, depth: int) -> Array:
+def _track_stops(problem: Problem, sources: Sources, is_last: Array, depth: int) -> Array:
     deadlines = sources.deadlines[is_last]
     if not problem.embedding.bounds_steps:
         return deadlines
@@ -121,4 +136,6 @@ def _symbols_in(problem: Problem, events: Array) -> tuple[Array, Array]:
 
 def _supports(problem: Problem, symbols: Array, records: Array) -> Array:
     alphabet = max(1, len(problem.usable))
-    return np.bincount(distinct(records * alphabet + symbols) % alphabet, minlength=len(problem.usable))
+    return weigh_by(
+        problem.data.counts, *np.divmod(distinct(records * alphabet + symbols), alphabet), len(problem.usable)
+    )

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from cpminer.model.arrays import Array, offsets_of, ranges, row_sums, rows_of
+from cpminer.model.counts import weigh, weigh_by
 from cpminer.model.data import Dataset
 
 _ENTRIES_PER_ITEM = 8  # a list takes as many bytes for each item
@@ -15,6 +16,12 @@ class Projection(ABC):
     """Records are numbered as in the dataset."""
 
     records: Array
+    counts: Array | None  # of all the dataset's records
+
+    @property
+    def support(self) -> int:
+        """Of these records together."""
+        return weigh(self.counts, self.records)
 
     @abstractmethod
     def take(self, rows: Array) -> Self:
@@ -38,16 +45,20 @@ class Projection(ABC):
 
 
 class _Lists(Projection):
-    def __init__(self, records: Array, items: Array, offsets: Array, alphabet: int) -> None:
-        self.records, self._items, self._offsets, self._alphabet = records, items, offsets, alphabet
+    def __init__(self, records: Array, counts: Array | None, items: Array, offsets: Array, alphabet: int) -> None:
+        self.records, self.counts = records, counts
+        self._items, self._offsets, self._alphabet = items, offsets, alphabet
 
     def take(self, rows: Array) -> Self:
         starts = self._offsets[rows]
         lengths = self._offsets[rows + 1] - starts
-        return type(self)(self.records[rows], self._items[ranges(starts, lengths)], offsets_of(lengths), self._alphabet)
+        items = self._items[ranges(starts, lengths)]
+        return type(self)(self.records[rows], self.counts, items, offsets_of(lengths), self._alphabet)
 
     def supports(self) -> Array:
-        return np.bincount(self._items, minlength=self._alphabet)
+        if self.counts is None:
+            return np.bincount(self._items, minlength=self._alphabet)
+        return weigh_by(self.counts, self.records.repeat(np.diff(self._offsets)), self._items, self._alphabet)
 
     def matrix(self, items: list[int]) -> Array:
         column_of = np.full(self._alphabet, len(items))
@@ -66,15 +77,19 @@ class _Lists(Projection):
 
 
 class _Matrix(Projection):
-    def __init__(self, records: Array, holds: Array, kept: Array) -> None:
-        self.records, self._holds, self._kept = records, holds, kept  # holds[record, i] is about the i-th kept item
+    def __init__(self, records: Array, counts: Array | None, holds: Array, kept: Array) -> None:
+        self.records, self.counts = records, counts
+        self._holds, self._kept = holds, kept  # holds[record, i] is about the i-th kept item
 
     def take(self, rows: Array) -> Self:
-        return type(self)(self.records[rows], self._holds.take(rows, axis=0), self._kept)
+        return type(self)(self.records[rows], self.counts, self._holds.take(rows, axis=0), self._kept)
 
     def supports(self) -> Array:
         supports = np.zeros(len(self._kept), np.int64)
-        supports[self._kept] = np.einsum("ri->i", self._holds.view(np.uint8), dtype=np.int32)
+        if self.counts is None:
+            supports[self._kept] = np.einsum("ri->i", self._holds.view(np.uint8), dtype=np.int32)
+        else:
+            supports[self._kept] = np.einsum("ri,r->i", self._holds, self.counts[self.records])
         return supports
 
     def matrix(self, items: list[int]) -> Array:
@@ -93,7 +108,7 @@ def projection_of(data: Dataset, kept: Array) -> Projection:
     """All the records, with only the items in this mask."""
     is_kept, records = kept[data.symbols], np.arange(len(data))
     items, offsets = data.symbols[is_kept].astype(np.intp), offsets_of(is_kept)[data.offsets]
-    lists = _Lists(records, items, offsets, len(kept))
+    lists = _Lists(records, data.counts, items, offsets, len(kept))
     if len(data) * kept.sum() > _ENTRIES_PER_ITEM * len(items):
         return lists
-    return _Matrix(records, np.ascontiguousarray(lists.matrix(np.flatnonzero(kept).tolist())), kept)
+    return _Matrix(records, data.counts, np.ascontiguousarray(lists.matrix(np.flatnonzero(kept).tolist())), kept)
