@@ -11,8 +11,8 @@ from cpminer.backends.pieces.itemsets import ItemsetPiece
 from cpminer.backends.pieces.piece import Piece
 from cpminer.backends.pieces.reified import implications
 from cpminer.backends.pieces.rounding import rounded
-from cpminer.backends.pieces.sequences import PairPiece, SequencePiece
 from cpminer.backends.pieces.sets import SetPiece
+from cpminer.backends.pieces.slots import PairPiece, SequencePiece
 from cpminer.model.conditions import Closure, Connectivity, Freeness, Maximality, NeighbourClosure, Reified
 
 

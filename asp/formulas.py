@@ -5,7 +5,7 @@ from itertools import count
 
 from asp.program import Program
 from cpminer.backends.pieces.piece import Piece
-from cpminer.backends.pieces.sequences import SequencePiece
+from cpminer.backends.pieces.slots import SequencePiece
 from cpminer.model.automaton import Automaton
 from cpminer.model.conditions import Accepted, AllOf, Connective, Formula, SymbolSum
 

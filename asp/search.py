@@ -8,7 +8,7 @@ from asp.solver import Clingo, ClingoCells
 from asp.supports import add_supports
 from cpminer.backends.pieces.piece import Piece
 from cpminer.backends.pieces.search import CellSolver, Enumerator, PieceSearch
-from cpminer.backends.pieces.sequences import PairPiece
+from cpminer.backends.pieces.slots import PairPiece
 from cpminer.backends.pieces.splitter import Budget
 from cpminer.backends.pieces.whole import without_whole
 from cpminer.backends.pieces.work import Work

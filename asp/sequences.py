@@ -9,7 +9,7 @@ from asp.sums import add_reaches
 from cpminer.backends.pieces.pairs import ABSENT, MOST_CHOICES
 from cpminer.backends.pieces.piece import Piece
 from cpminer.backends.pieces.rivals import Rivals
-from cpminer.backends.pieces.sequences import PairPiece, SequencePiece
+from cpminer.backends.pieces.slots import PairPiece, SequencePiece
 from cpminer.backends.pieces.splitter import check_size
 from cpminer.model.conditions import Closure, Condition, Freeness, Maximality
 

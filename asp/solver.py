@@ -14,7 +14,7 @@ from asp.program import Program
 from asp.supports import supports_in
 from cpminer.backends.pieces.piece import Model, Piece, Stage
 from cpminer.backends.pieces.search import CellSolver, Enumerator
-from cpminer.backends.pieces.sequences import PairPiece, SequencePiece
+from cpminer.backends.pieces.slots import PairPiece, SequencePiece
 from cpminer.backends.pieces.work import Work
 from cpminer.model.arrays import Array
 

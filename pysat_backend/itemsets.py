@@ -67,11 +67,11 @@ class ItemsetEncoding(SymbolEncoding[ItemsetPiece]):
         if share == 1:
             self.cnf.add(-when, *set(compress(self.covers, self.piece.missing[item])))
         else:
-            self.at_least(zip(self.covers, self.piece.share_margins(item, share), strict=True), 1, when)
+            self.weigh_records(zip(self.covers, self.piece.share_margins(item, share), strict=True), 1, when)
 
     def _maximality(self, maximality: Maximality) -> None:
         for item in self.piece.missing:
-            self.at_least(
+            self.weigh_records(
                 zip(self.covers, self.piece.losses(item), strict=True), 1 - maximality.min_support, -self.has(item)
             )
 
@@ -94,7 +94,7 @@ class ItemsetEncoding(SymbolEncoding[ItemsetPiece]):
         of_x, of_y = (self.has, of_row) if reified.over_items else (of_row, self.has)
         for x, weights in implications(self.piece, reified):
             terms = ((of_y(y), weight) for y, weight in weights.items())
-            self.at_least(terms, reified.bound, of_x(x) if reified.member else -of_x(x))
+            self.weigh_records(terms, reified.bound, of_x(x) if reified.member else -of_x(x))
 
     def _connectivity(self, graph: Connectivity) -> None:
         """Each chosen item is reached from the first one, by a path that is shorter than the pattern."""

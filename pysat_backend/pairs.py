@@ -4,7 +4,7 @@ import numpy as np
 
 from cpminer.backends.pieces.pairs import ABSENT
 from cpminer.backends.pieces.piece import Stage, columns_by_row
-from cpminer.backends.pieces.sequences import PairPiece
+from cpminer.backends.pieces.slots import PairPiece
 from cpminer.model.arrays import Array
 from cpminer.model.block import Tokens
 from pysat_backend.sequences import SequenceEncoding

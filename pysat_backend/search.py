@@ -8,8 +8,8 @@ from typing import Any
 from cpminer.backends.pieces.itemsets import ItemsetPiece
 from cpminer.backends.pieces.piece import Model, Piece, Stage
 from cpminer.backends.pieces.search import CellSolver, Enumerator, PieceSearch
-from cpminer.backends.pieces.sequences import PairPiece, SequencePiece
 from cpminer.backends.pieces.sets import SetPiece
+from cpminer.backends.pieces.slots import PairPiece, SequencePiece
 from cpminer.backends.pieces.splitter import Budget
 from cpminer.backends.pieces.work import Work
 from cpminer.model.arrays import Array
@@ -33,7 +33,7 @@ _ENCODINGS: dict[type, Callable[[Any, Cnf, str], Encoding[Any]]] = {
 
 
 class SatSearch(PieceSearch):
-    budget = Budget(entries=2000, spots=300, models=256, unstaged=32)
+    budget = Budget(entries=2000, spots=300, models=256, unstaged=32, priced_entry=40)
 
     def __init__(self, problem: Problem, variant: Variant) -> None:
         super().__init__(problem, splits=not variant.is_whole)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 
-from cpminer.backends.pieces.sequences import SequencePiece, Spot, row_of
+from cpminer.backends.pieces.slots import SequencePiece, Spot, row_of
 from cpminer.model.conditions import Accepted, SymbolSum
 from pysat_backend.cnf import FALSE, TRUE
 from pysat_backend.formulas import SymbolEncoding
@@ -33,7 +33,7 @@ class SequenceEncoding(SymbolEncoding[SequencePiece]):
         self.covers = self._cover_rows()
         self._post_formulas()
         if piece.rivals:
-            post_rivals(piece.problem, piece.rivals, self._whole_pattern, cnf, self.at_least, -self.open)
+            post_rivals(piece.problem, piece.rivals, self._whole_pattern, cnf, self.weigh_records, -self.open)
 
     def _cover_rows(self) -> list[int]:
         return list(map(self.cover_of, self.piece.rows))

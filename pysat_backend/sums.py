@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from pysat.card import CardEnc, EncType
 
@@ -11,6 +11,7 @@ from cpminer.backends.pieces.splitter import check_size
 from pysat_backend.cnf import FALSE, TRUE, Cnf
 from pysat_backend.variants import ADDER, NATIVE
 
+Weighted = Iterable[tuple[int, int]]
 Terms = dict[int, int]
 """Literals over different variables, with positive weights."""
 
@@ -19,25 +20,10 @@ _ROUNDED_REPEATS, _NATIVE_ROUNDED_REPEATS = 3, 8
 _LITERALS_PER_ADDER = 50
 
 
-def at_least(cnf: Cnf, encoding: str, weighted: Iterable[tuple[int, int]], bound: int, when: int = TRUE) -> None:
+def at_least(cnf: Cnf, encoding: str, weighted: Weighted, bound: int, when: int = TRUE) -> None:
     """If `when` holds, the weights of the true literals add up to at least `bound`. Weights may be negative."""
-    terms, bound = _normalise(weighted, bound, when)
-    slack = sum(terms.values()) - bound
-    if when == FALSE or bound <= 0:
-        return
-    if slack < 0:
-        cnf.add(-when)
-        return
-    for literal in [literal for literal, weight in terms.items() if weight > slack]:
-        cnf.add(-when, literal)
-        bound -= terms.pop(literal)
-    if bound <= 0:
-        return
-    unit = math.gcd(*(weight for weight in terms.values() if weight < bound)) or bound
-    terms = {literal: -(-min(weight, bound) // unit) for literal, weight in terms.items()}
-    bound = -(-bound // unit)
-    if bound == 1:
-        cnf.add(-when, *terms)
+    terms, bound = _simplified(cnf, weighted, bound, when)
+    if not terms:
         return
     cnf.cardinality_constraints += 1
     repeats = _NATIVE_REPEATS_PER_LITERAL if encoding == NATIVE else _REPEATS_PER_LITERAL
@@ -48,16 +34,37 @@ def at_least(cnf: Cnf, encoding: str, weighted: Iterable[tuple[int, int]], bound
         _cardinality(cnf, encoding, [literal for literal, weight in terms.items() for _ in range(weight)], bound, when)
 
 
-def roughly_at_least(cnf: Cnf, encoding: str, literals: Sequence[int], weights: Sequence[int], bound: int) -> bool:
-    """Post what follows from a sum of weights that are not negative, as one with few repeats. Say if it is exact."""
-    terms, bound = _normalise(zip(literals, weights, strict=True), bound, TRUE)
+def roughly_at_least(cnf: Cnf, encoding: str, weighted: Weighted, bound: int, when: int = TRUE) -> bool:
+    """Post what follows from `at_least`, with weights rounded so that it needs no adder. Say if that was exact."""
+    terms, bound = _simplified(cnf, weighted, bound, when)
     repeats = _NATIVE_ROUNDED_REPEATS if encoding == NATIVE else _ROUNDED_REPEATS
     small = rounded(list(terms.values()), bound, repeats * len(terms) + _SPARE_REPEATS)
-    at_least(cnf, encoding, zip(terms, small.weights, strict=True), small.bound)
+    at_least(cnf, encoding, zip(terms, small.weights, strict=True), small.bound, when)
     return small.is_exact
 
 
-def _normalise(weighted: Iterable[tuple[int, int]], bound: int, when: int) -> tuple[Terms, int]:
+def _simplified(cnf: Cnf, weighted: Weighted, bound: int, when: int) -> tuple[Terms, int]:
+    """Post what takes only clauses, and return the sum that is left, in its largest unit."""
+    terms, bound = _normalise(weighted, bound, when)
+    slack = sum(terms.values()) - bound
+    if when == FALSE or bound <= 0:
+        return {}, 0
+    if slack < 0:
+        cnf.add(-when)
+        return {}, 0
+    for literal in [literal for literal, weight in terms.items() if weight > slack]:
+        cnf.add(-when, literal)
+        bound -= terms.pop(literal)
+    if bound <= 0:
+        return {}, 0
+    unit = math.gcd(*(weight for weight in terms.values() if weight < bound))
+    if not unit:
+        cnf.add(-when, *terms)
+        return {}, 0
+    return {literal: -(-min(weight, bound) // unit) for literal, weight in terms.items()}, -(-bound // unit)
+
+
+def _normalise(weighted: Weighted, bound: int, when: int) -> tuple[Terms, int]:
     """Gather the terms of each variable, take `when` to be true, and make the weights positive."""
     net: dict[int, int] = defaultdict(int)
     for literal, weight in weighted:

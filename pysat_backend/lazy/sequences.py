@@ -23,7 +23,7 @@ import numpy as np
 from cpminer.backends.pieces.occurrences import Occurrences
 from cpminer.backends.pieces.piece import Demand, class_count, classes_of, demands_of
 from cpminer.backends.pieces.prospects import Prospector
-from cpminer.backends.pieces.sequences import SequencePiece, Spot
+from cpminer.backends.pieces.slots import SequencePiece, Spot
 from cpminer.backends.pieces.tracks import sources_after, tracks_from
 from cpminer.model import conditions as forms
 from cpminer.model.block import Tokens, tokens_of

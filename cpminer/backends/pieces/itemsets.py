@@ -81,7 +81,7 @@ class ItemsetSplitter(Splitter):
             return Split()
         if room <= 0:
             candidates, may_end = candidates[:0], may_end[:0]
-        width = self._affordable(cover, candidates[:_WIDEST].tolist())
+        width = self._affordable(cover, candidates[:_WIDEST].tolist(), floor)
         choices, later = candidates[:width], candidates[width:][may_end[width:]].tolist()
         if self._seeks_closed and len(later) > _WIDEST:
             later = _last_twins(later, cover.keys(self.problem.matcher.record_keys))
@@ -117,7 +117,8 @@ class ItemsetSplitter(Splitter):
 
     @cached_property
     def _ledger(self) -> Ledger | None:
-        return Ledger.of(self.problem.data, self._ranked) if self.problem.sums_utilities else None
+        is_read = self.problem.sums_utilities or self.problem.min_utility is not None
+        return Ledger.of(self.problem.data, self._ranked) if is_read else None
 
     def _holding(self, prefix: Tokens, count: int) -> Array:
         """The records with exactly `count` items of the prefix."""
@@ -170,7 +171,7 @@ class ItemsetSplitter(Splitter):
         linked = all(_can_connect(prefix, candidates, graph) for graph in problem.all(Connectivity))
         return not (linked and self._may_hold(prefix, candidates))
 
-    def _affordable(self, cover: Projection, items: list[int]) -> int:
+    def _affordable(self, cover: Projection, items: list[int], floor: Floor) -> int:
         """How many of the first items fit the budget, once rows that agree on them are merged."""
         if len(items) <= _NARROWEST:
             return len(items)
@@ -179,7 +180,8 @@ class ItemsetSplitter(Splitter):
         # Neighbouring keys are told apart by the items from their highest differing bit on.
         differences = np.sort(keys[1:] ^ keys[:-1])
         rows = len(keys) - np.searchsorted(differences, bits)
-        return max(_NARROWEST, int((rows * np.arange(1, len(items) + 1) <= self.budget.entries).sum()))
+        entries = self.budget.entries // (1 if min_utility(self.problem, floor) is None else self.budget.priced_entry)
+        return max(_NARROWEST, int((rows * np.arange(1, len(items) + 1) <= entries).sum()))
 
     def _piece(
         self, prefix: Tokens, choices: list[int], cover: Projection, ledger: Ledger | None, floor: Floor
@@ -206,7 +208,9 @@ class ItemsetSplitter(Splitter):
             counted = counted * cover.counts[cover.records[order]]
             held = np.array([np.add.reduceat(counted * column, starts) for column in holds.T], np.int64)
         weights = np.add.reduceat(counted, starts, dtype=np.int64)
-        takings = ledger and ledger.takings(choices, rows[order.argsort()[:covering]], ~lacks[:, : len(choices)])
+        takings = None
+        if ledger:
+            takings = ledger.takings(choices, rows[order.argsort()[:covering]], ~lacks[:, : len(choices)])
         return ItemsetPiece(
             problem=problem,
             floor=floor,

@@ -69,7 +69,7 @@ class Piece:
     stages: Sequence[Stage] = (Stage(),)
     homes: tuple[Array, Array] | None = None  # the records that a pattern may cover, and the row of each
     worths: list[int] | None = None  # the most utility that each row gives to a pattern of the piece, or one beyond
-    is_whole: bool = False  # if not, the minimum support may be rounded, since each model's own is tested afterwards
+    is_whole: bool = False  # if not, a solver may round the minimum support, since the search tests each model's
 
     @property
     def tokens(self) -> list[int]:

@@ -4,7 +4,8 @@ A record gives at most the best utility of the prefix up to one of its ends, plu
 end: the prefix-extension utility of HUS-Span. Symbols that cannot be in a solution add nothing to it.
 """
 
-from functools import reduce
+from itertools import takewhile
+from operator import eq
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from cpminer.model.arrays import Array, offsets_of, rows_of, run_starts
 from cpminer.model.block import Tokens
 from cpminer.model.counts import weigh_by
 from cpminer.model.problem import Problem
+from cpminer.model.utility import Earnings
 
 
 class Prospects(NamedTuple):
@@ -41,6 +43,7 @@ class Prospector:
         self._problem, self._gains = problem, np.maximum(data._utilities.units, 0)
         self._offsets = data.event_offsets
         self._keys = rows_of(self._offsets) << 32 | data.symbols
+        self._last: tuple[Tokens, list[Earnings]] = (), []  # parts come depth first, so the next starts alike
 
     def after(self, prefix: Tokens, least: int) -> Prospects:
         """For the patterns that are to reach this positive utility."""
@@ -73,6 +76,9 @@ class Prospector:
         """For each end of the prefix its origin, the first place after it, and the best utility up to it."""
         if not prefix:
             return np.arange(len(self._offsets) - 1), self._offsets[:-1], np.zeros(len(self._offsets) - 1, np.int64)
-        appraiser = self._problem.matcher._appraiser
-        origins, events, earned = reduce(appraiser.extended, prefix[1:], appraiser.first(prefix[0]))
+        appraiser, (previous, path) = self._problem.matcher._appraiser, self._last
+        path = path[: sum(takewhile(bool, map(eq, previous, prefix)))]
+        for token in prefix[len(path) :]:
+            path.append(appraiser.extended(path[-1], token) if path else appraiser.first(token))
+        self._last, (origins, events, earned) = (prefix, path), path[-1]
         return origins, self._keys.searchsorted(events << 32 | max(prefix[-1], ~prefix[-1]), "right"), earned

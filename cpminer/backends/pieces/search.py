@@ -106,8 +106,7 @@ class PieceSearch(SolverSearch):
                 return Block.of(), list(left_out)
             enumerator = self._enumerator(piece, work)
         models, given_up = self._run_stages(piece, enumerator)
-        if self.problem.data.counts is not None:
-            models = [model for model in models if sum(model.counts) >= floor.support]
+        models = [model for model in models if sum(model.counts) >= floor.support]  # the solver may have rounded
         return piece.block(models), [*piece.extensions(models), *given_up, *left_out]
 
     def _run_stages(self, piece: Piece, enumerator: Enumerator) -> tuple[list[Model], list[Prefix]]:

@@ -1,106 +1,32 @@
-"""Pieces of a sequence or event problem: a few slots after a prefix, over what follows it in each record."""
+"""Splits a sequence or event problem by prefixes, and chooses the slots and the rows of each piece."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
-from itertools import chain, pairwise, starmap
-from typing import Any, NamedTuple
+from itertools import chain, starmap
+from typing import Any
 
 import numpy as np
 
 from cpminer.backends.pieces.occurrences import Occurrences
-from cpminer.backends.pieces.pairs import MOST_CHOICES, PairIndex, PairRows
-from cpminer.backends.pieces.piece import Model, Piece, Prefix, Stage, classes_of, weights_of
+from cpminer.backends.pieces.pairs import MOST_CHOICES, PairIndex
+from cpminer.backends.pieces.piece import Piece, Prefix, Stage, classes_of, weights_of
 from cpminer.backends.pieces.prospects import Prospector, Prospects
-from cpminer.backends.pieces.rivals import Rivals, rivals_of
+from cpminer.backends.pieces.rivals import rivals_of
 from cpminer.backends.pieces.runs import can_lose_a_record, forced_tokens
+from cpminer.backends.pieces.slots import PairPiece, SequencePiece, Spot, spots_of
 from cpminer.backends.pieces.splitter import Split, Splitter, check_size
-from cpminer.backends.pieces.tracks import Sources, Tracks, sources_after, sources_in, tracks_from
-from cpminer.model.arrays import Array, distinct, offsets_of, run_starts
+from cpminer.backends.pieces.tracks import Sources, sources_after, tracks_from
+from cpminer.model.arrays import Array, distinct, run_starts
 from cpminer.model.block import Tokens
-from cpminer.model.conditions import Condition, Freeness, SymbolSum
+from cpminer.model.conditions import Freeness
 from cpminer.model.measures import Floor
-from cpminer.model.problem import Problem
 
 _FEWEST_SLOTS, _MOST_SLOTS = 2, 8
 _SMALL_ROOT, _LARGE_ROOT = 3000, 150_000  # in spots
 _MOST_EVENTS = 1_000_000  # in the windows of some occurrences, beyond which no tracks are built
-_FEW_PAIRS = 32
+_FEW_PAIRS = 32  # up to which a piece under a bound on utility gets a second slot
 _LITERALS_PER_MATCH = 16
-
-
-class Spot(NamedTuple):
-    """An event that a slot may match. After it, the next element lies in the row's spots [start, stop)."""
-
-    symbols: tuple[int, ...]
-    start: int
-    stop: int
-    follows: bool  # the element after the prefix may lie here
-    joins: bool  # the last element of the prefix may lie here
-    banned: tuple[int, ...] = ()  # spots in that range to which the step is forbidden; only ASP rules do that
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class SequencePiece(Piece):
-    """Patterns that fill up to `depth` slots: the first from `choices`, the others from `later`.
-
-    A pattern that fills them all may be the prefix of further solutions. If such a prefix need not be a
-    solution itself, the piece `has_open_models`: those that meet only what any prefix of a solution meets.
-    """
-
-    own: bool
-    later: list[int]
-    depth: int
-    rows: list[tuple[Spot, ...]]
-    rivals: Rivals | None = None
-
-    @property
-    def tokens(self) -> list[int]:
-        return list(dict.fromkeys([*self.choices, *self.later]))
-
-    @property
-    def slots(self) -> list[list[int]]:
-        """The tokens that each slot may hold."""
-        return [self.later if slot else self.choices for slot in range(self.depth)]
-
-    @property
-    def room(self) -> int:
-        """The most symbols that a solution can have after the last slot."""
-        return self.problem.max_size - len(self.prefix) - self.depth
-
-    @property
-    def has_open_models(self) -> bool:
-        return self.room > 0 and not all(map(_holds_for_prefixes, self.problem.conditions))
-
-    def most_to_gain(self, total: SymbolSum) -> int:
-        """What the symbols after the last slot can add to a sum."""
-        return int(total.weights[self.problem.usable].max(initial=0)) * self.room
-
-    def pattern(self, model: Model) -> Tokens:
-        return self.prefix + model.added
-
-    def extensions(self, models: Iterable[Model]) -> list[Prefix]:
-        wanted = self.has_open_models
-        full = sorted(model.added for model in models if len(model.added) == self.depth and model.is_open == wanted)
-        return [Prefix(self.prefix + added, own=False) for added in full if self.room > 0]
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class PairPiece(SequencePiece):
-    """Up to two slots, over `pairs` in place of `rows`. Nothing bounds its cover from above.
-
-    So a formula need only say which rows cannot be covered, and `counts` gives a model's supports.
-    """
-
-    pairs: PairRows
-
-    def counts(self, added: Tokens) -> list[int]:
-        """The support in each class of the prefix with these tokens."""
-        return (self.pairs.holding(list(map(self.choices.index, added))) @ self.records).tolist()
-
-
-def _holds_for_prefixes(condition: Condition) -> bool:
-    return isinstance(condition, SymbolSum) and bool((condition.weights <= 0).all())
 
 
 class SequenceSplitter(Splitter):
@@ -149,14 +75,12 @@ class SequenceSplitter(Splitter):
         elif depth < _MOST_SLOTS and problem.embedding.bounds_steps:
             tracks = tracks_from(problem, sources, depth, floor.support, prospects.later)
             later = tracks.tokens(prefix, floor.support)[1]
-        if (
-            depth <= _FEWEST_SLOTS
-            and problem.kind == "sequences"
-            and not (problem.embedding.bounds_steps or problem.embedding.step_bans)
-        ):
+        limits_steps = problem.embedding.bounds_steps or problem.embedding.step_bans
+        if depth <= _FEWEST_SLOTS and problem.kind == "sequences" and not limits_steps:
             tracks = tracks.outermost()
         check_size(_LITERALS_PER_MATCH * max(1, depth) * len(tracks.symbols))
-        return self._staged(self._piece(part, (choices, later), depth, cover, _rows(tracks, cover), floor, prospects))
+        spots = spots_of(tracks, cover)
+        return self._staged(self._piece(part, (choices, later), depth, cover, spots, floor, prospects))
 
     def _handed_on(self, part: Prefix, floor: Floor, prospects: Prospects, choices: list[int], cover: Array) -> Split:
         """A part for each choice, and a piece for the prefix alone."""
@@ -222,7 +146,9 @@ class SequenceSplitter(Splitter):
         check_size(_LITERALS_PER_MATCH * depth * len(tracks.symbols))
         prospects = self._prospects((), Floor(utility=int(problem.sums_utilities)))  # for any floor to come
         cover = distinct(sources.records)
-        return self._piece(Prefix(), tokens, depth, cover, _rows(tracks, cover), Floor(problem.min_support), prospects)
+        return self._piece(
+            Prefix(), tokens, depth, cover, spots_of(tracks, cover), Floor(problem.min_support), prospects
+        )
 
     @cached_property
     def _usable(self) -> Array:
@@ -274,27 +200,3 @@ class SequenceSplitter(Splitter):
             worths=prospects.of_rows(homes, len(merged)),
             rivals=rivals_of(problem, prefix, symbols, depth, floor.support),
         )
-
-
-def row_of(problem: Problem, record: int, depth: int) -> tuple[Spot, ...]:
-    """One record as a row for so many slots, with no prefix."""
-    first, stop = problem.data.record_events[record : record + 2]
-    tracks = tracks_from(problem, sources_in(problem, np.arange(first, stop)), depth, 1, problem.usable)
-    return tuple(starmap(Spot, _rows(tracks, np.array([record]))[0]))
-
-
-def _rows(tracks: Tracks, records: Array) -> list[tuple[tuple[Any, ...], ...]]:
-    """The fields of the spots in each record, numbered from 0 so that equal records give equal rows."""
-    bounds = np.append(np.searchsorted(tracks.records, records), len(tracks.records))
-    base = np.repeat(bounds[:-1], np.diff(bounds))
-    symbols = tuple(tracks.symbols.tolist())
-    offsets = offsets_of(np.bincount(tracks.owners, minlength=len(base))).tolist()
-    starts, stops = tracks.successors()
-    columns = [column.tolist() for column in (starts - base, stops - base, tracks.follows, tracks.joins)]
-    if steps := tracks.problem.matcher.steps:
-        origins, reached, is_forbidden = steps.within(tracks.events, starts, stops, tracks.events)
-        banned = tuple((reached - base[origins])[is_forbidden].tolist())
-        cuts = offsets_of(np.bincount(origins[is_forbidden], minlength=len(base))).tolist()
-        columns.append([banned[start:stop] for start, stop in pairwise(cuts)])
-    spots = tuple(zip([symbols[start:stop] for start, stop in pairwise(offsets)], *columns, strict=True))
-    return [spots[start:stop] for start, stop in pairwise(bounds.tolist())]

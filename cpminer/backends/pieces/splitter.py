@@ -24,6 +24,7 @@ class Budget(NamedTuple):
     models: int  # after this many, a piece starts no further stage
     unstaged: int  # candidate sequences that a solver takes on in one stage
     pairs: bool = True  # whether it takes a `PairPiece`
+    priced_entry: int = 1  # how many entries one counts for if its utility is encoded
 
 
 class Split(NamedTuple):
