@@ -208,17 +208,19 @@ class ItemsetTheory(Theory):
         return weigher(self._ledger.worths())
 
     def _earns_too_little(self, items: list[int], cover: int) -> bool:
-        least, worth = self.floor.utility, self._worth
-        if worth(cover) < least:
-            self._forbid(self._fewest(items, lambda cover: worth(cover) < least))
-            return True
-        ledger = self._ledger.after(tuple(items), self.problem.matcher.cover(tuple(items)))
-        shortfall = least - np.maximum(ledger.earned, 0).sum()
-        if shortfall > 0:
+        """The items that add least are allowed for as long as the pattern's records still fall short with them."""
+        least, worth, barred = self.floor.utility, self._worth, []
+        if worth(cover) >= least:
+            ledger = self._ledger.after(tuple(items), self.problem.matcher.cover(tuple(items)))
+            if (shortfall := least - np.maximum(ledger.earned, 0).sum()) <= 0:
+                return False
             others, gains = np.setdiff1d(self._items, items), ledger.gains()
             others = others[np.argsort(gains[others], kind="stable")]
-            self._forbid(items, others[gains[others].cumsum() >= shortfall].tolist())
-        return shortfall > 0
+            barred = others[gains[others].cumsum() >= shortfall].tolist()
+            worth = weigher(self._ledger.only(np.setdiff1d(self._items, barred)).worths())
+        rests_on_losses = worth(cover) >= least
+        self._forbid(items if rests_on_losses else self._fewest(items, lambda cover: worth(cover) < least), barred)
+        return True
 
     def _scores_low(self, score: forms.ScoreAtLeast, items: list[int], cover: int) -> bool:
         """What the threshold implies for other itemsets is in the floor."""

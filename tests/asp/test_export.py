@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import cpminer as cm
-from tests.support.cases import random_case
-from tests.support.pieces import AWKWARD_SYMBOLS, KINDS, LOOKALIKES, export_cell
+from tests.support.brute import brute_force
+from tests.support.cases import random_case, rich_case
+from tests.support.pieces import AWKWARD_SYMBOLS, KINDS, LOOKALIKES, close_calls, export_cell
 
 
 def value_of(term):
@@ -37,10 +38,20 @@ def atoms_of(symbols, kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_solution_is_one_answer_set(kind, xors, tmp_path):
     path = tmp_path / "task.lp"
-    for seed in range(12):
-        case, variant = random_case(kind, seed), ["fill-gaps", "skip-gaps", "choice"][seed % 3]
+    for seed in range(16):
+        case, variant = (
+            (random_case if seed < 12 else rich_case)(kind, seed),
+            ["fill-gaps", "skip-gaps", "choice"][seed % 3],
+        )
         expected = export_cell(case.task, f"asp:{variant}", path, xors, np.random.default_rng(seed))
         assert Counter(answers(path)) == Counter(atoms_of(symbols, kind) for symbols in expected), case
+
+
+def test_sums_beyond_32_bits_are_exported_exactly(tmp_path):
+    for task in close_calls():
+        cm.export(task, tmp_path / "task.lp")
+        expected = Counter(atoms_of(symbols, task.data.kind) for symbols in brute_force(task))
+        assert Counter(answers(tmp_path / "task.lp")) == expected, task
 
 
 def test_symbols_stay_text(tmp_path):

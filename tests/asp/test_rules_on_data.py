@@ -13,8 +13,8 @@ from asp.parsing import parse
 from asp.program import UserRule
 from cpminer.compat.sklearn import PatternFeatures
 from cpminer.model.conditions import CustomRules
-from tests.support.brute import brute_force, solutions
-from tests.support.cases import random_case, random_data
+from tests.support.brute import brute_force, solutions, weight
+from tests.support.cases import random_case, random_data, rich_case, rich_data
 from tests.support.contract import as_dict
 from tests.support.pieces import cut_finely
 
@@ -80,6 +80,53 @@ def test_forbidden_steps_agree_with_brute_force(backend, kind):
         assert {p.symbols: (p.support, set(p.cover)) for p in found} == {p: (len(c), c) for p, c in expected.items()}
         for pattern in found[:10]:
             assert all((r, *step) not in steps for r, places in pattern.embeddings.items() for step in pairwise(places))
+
+
+@pytest.mark.parametrize("kind", ["itemsets", "sequences", "events"])
+@pytest.mark.parametrize("features", [("counts", "utilities"), ("counts", "occurrences")], ids=" ".join)
+def test_rules_see_counts_and_occurrences(features, kind):
+    rules = cm.AspRules(":- support(N), N \\ 3 = 1. :- covered(1), label(1,L), label(R,L), R > 4, not covered(R).")
+    for seed, backend in enumerate(["asp", "asp:whole"]):
+        case = rich_case(kind, seed, features, ("embedding",))
+        data = case.task.data
+        alike = {record for record in range(5, len(data)) if data.labels[record] == data.labels[1]}
+        expected = {
+            symbols: weight(cover, data)
+            for symbols, cover in solutions(case.task, case.times).items()
+            if weight(cover, data) % 3 != 1 and (1 not in cover or alike <= cover)
+        }
+        assert as_dict(cm.mine(cm.Task(data, *case.task.constraints, rules), backend, jobs=1)) == expected, case
+
+
+@pytest.mark.parametrize("kind", ["sequences", "events"])
+def test_forbidden_steps_among_occurrences_are_those_of_the_sequences(kind):
+    rng = random.Random(kind)
+    rules = cm.AspRules('a(R,P) :- symbol_at(R,P,"a"). no_step(R,P,P+1) :- a(R,P). :- size(3).')
+    same = cm.WhereEmbedding(lambda m: all(q > p + 1 or "a" not in m.record[p] for p, q in pairwise(m.positions)))
+    for other, backend in zip(
+        [cm.MinSize(1), cm.MaxGap(1), cm.MaxSpan(4)], ["asp", "asp:choice", "asp:whole"], strict=True
+    ):
+        data, times = rich_data(rng, kind, ("occurrences", "counts"))
+        expected = brute_force(cm.Task(data, cm.MinSupport(2), other, same, cm.MaxSize(2) | cm.MinSize(4)), times)
+        assert as_dict(cm.mine(cm.Task(data, cm.MinSupport(2), other, rules), backend, jobs=1)) == expected
+
+
+@pytest.mark.parametrize("rules", [':- covered(R), item(R,"a").', f"{NEVER_FALLING} :- covered(R), no_step(R,0,1)."])
+def test_the_contents_of_an_occurrence_are_refused(rules):
+    with pytest.raises(cm.TaskError, match="line 1: among occurrences"):
+        cm.count(cm.Task(cm.Sequences(["ab"]).occurrences(), cm.AspRules(rules)), jobs=1)
+
+
+def test_a_large_support_is_exact_or_refused():
+    def mined(*counts):
+        task = cm.Task(cm.Transactions(["ab", "a"], counts=counts), cm.AspRules(":- support(N), N != 2000000000."))
+        return as_dict(cm.mine(task, jobs=1))
+
+    assert mined(15 * 10**8, 5 * 10**8) == {("a",): 2 * 10**9}
+    with pytest.raises(cm.TaskError, match="32-bit"):
+        mined(2 * 10**9, 10**9)
+    with pytest.raises(cm.LimitError, match="support/1"):
+        mined(10**9, 1)
 
 
 def test_forbidden_steps_reach_samples_sets_pickles_and_new_data():

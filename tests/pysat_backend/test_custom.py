@@ -3,8 +3,8 @@ from itertools import pairwise
 import pytest
 
 import cpminer as cm
-from tests.support.brute import solutions
-from tests.support.cases import random_case
+from tests.support.brute import solutions, weight
+from tests.support.cases import random_case, rich_case
 from tests.support.contract import as_dict
 from tests.support.pieces import check_custom, cut_finely
 
@@ -77,11 +77,11 @@ def test_bad_clauses_are_refused(function, message):
 @pytest.mark.parametrize("backend", ["sat", "sat:lazy"])
 def test_clauses_see_the_cover(backend, kind):
     clauses = cm.Clauses(lambda v: [[-v.covers(0), v.covers(v.records[-1])], [v.covers(1), v.covers(2)]])
-    for seed in range(6):
-        case = random_case(kind, seed, ("embedding", "pattern"))
+    for seed in range(12):
+        case = (random_case if seed < 6 else rich_case)(kind, seed, groups=("embedding", "pattern"))
         data = case.task.data
         expected = {
-            symbols: len(cover)
+            symbols: weight(cover, data)
             for symbols, cover in solutions(case.task, case.times).items()
             if (0 not in cover or len(data) - 1 in cover) and cover & {1, 2}
         }

@@ -9,8 +9,8 @@ import pytest
 import cpminer as cm
 from cpminer.cli.main import run
 from tests.support.brute import brute_force
-from tests.support.cases import random_case
-from tests.support.pieces import AWKWARD_SYMBOLS, KINDS, LOOKALIKES, export_cell
+from tests.support.cases import random_case, rich_case
+from tests.support.pieces import AWKWARD_SYMBOLS, KINDS, LOOKALIKES, close_calls, export_cell
 
 
 def solve(path):
@@ -55,10 +55,22 @@ def symbols_of(entries, kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_projected_models_are_the_solutions(kind, xors, tmp_path):
     path = tmp_path / "task.cnf"
-    for seed in range(12):
-        case = random_case(kind, seed)
+    for seed in range(16):
+        case = (random_case if seed < 12 else rich_case)(kind, seed)
         expected = export_cell(case.task, "sat", path, xors, np.random.default_rng(seed))
         assert Counter(symbols_of(entries, kind) for entries in solve(path)) == Counter(expected), case
+
+
+def test_large_sums_are_exported_exactly(tmp_path):
+    for task in close_calls():
+        cm.export(task, tmp_path / "task.cnf")
+        found = Counter(symbols_of(entries, task.data.kind) for entries in solve(tmp_path / "task.cnf"))
+        assert found == Counter(list(brute_force(task))), task
+
+
+def test_the_utility_of_a_sequence_is_only_bounded_and_so_not_exported(tmp_path):
+    with pytest.raises(cm.BackendError, match="filter"):
+        cm.export(cm.Task(cm.Sequences(["ab"], utilities=[[1, 2]]), cm.MinUtility(2)), tmp_path / "task.cnf")
 
 
 def test_symbols_stay_text(tmp_path):
