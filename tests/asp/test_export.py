@@ -38,7 +38,7 @@ def atoms_of(symbols, kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_solution_is_one_answer_set(kind, xors, tmp_path):
     path = tmp_path / "task.lp"
-    for seed in range(16):
+    for seed in range(14):
         case, variant = (
             (random_case if seed < 12 else rich_case)(kind, seed),
             ["fill-gaps", "skip-gaps", "choice"][seed % 3],

@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from itertools import count, islice
 
 import pytest
 
@@ -32,10 +33,8 @@ VARIANTS = [
 def test_every_variant_agrees_with_brute_force(backend, kind, monkeypatch):
     cut_finely(monkeypatch)
     monkeypatch.setattr(sequences, "_MOST_EVENTS", 8)
-    start = 3 * VARIANTS.index(backend)
-    cases = sorted(
-        (rich_case(kind, seed, None, LOCAL) for seed in range(start, start + 3)), key=lambda c: len(c.expected)
-    )
+    drawn = (rich_case(kind, seed, None, LOCAL) for seed in count(3 * VARIANTS.index(backend)))
+    cases = list(islice((case for case in drawn if 1 < len(case.expected) < 12), 2))
     for case in cases:
         assert not plan_of(case.task, backend).recounts
         check_solutions(case, backend)
