@@ -19,7 +19,7 @@ _CELLS_AT_ONCE = 1 << 20
 def checked_counts(values: Any, place: Callable[[int], str]) -> Array:
     """A user's counts as int64, zeros included. `place` names the record with an index."""
     if not (isinstance(values, np.ndarray) and values.dtype.kind in "iu" and values.min(initial=0) >= 0):
-        for index, value in enumerate(values):
+        for index, value in enumerate(values.tolist() if isinstance(values, np.ndarray) else values):
             if (type(value) is not int or value < 0) and (fault := _fault_of(value)):
                 raise DataError(f"{place(index)}: the count {value!r} is {fault}; a count is a whole number, 0 or more")
         values = np.array([min(int(value), MOST_RECORDS + 1) for value in values], np.int64)

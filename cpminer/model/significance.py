@@ -14,6 +14,7 @@ _SMALL_RESTS = np.array([0.0] + [math.log(math.factorial(n) / n**n) + n for n in
 _NEGLIGIBLE = 2.0**-56
 _ROWS_AT_ONCE = 1 << 14
 _TERMS_AT_ONCE = 8
+_MOST_TERMS_TOGETHER = 2048  # a table that needs more goes on alone
 
 
 class Correction(NamedTuple):
@@ -82,7 +83,7 @@ def _log_falling_tail(a: Array, b: Array, c: Array, d: Array) -> Array:
     """The chance of these tables and of all with a larger `a`, which must be less and less likely."""
     sums, terms = np.ones(len(a)), np.ones(len(a))
     rows, step = np.arange(len(a)), 0
-    while len(rows):
+    while len(rows) and step < _MOST_TERMS_TOGETHER:
         steps = np.arange(step, step + _TERMS_AT_ONCE)[:, None]
         ratios = (b[rows] - steps) * (c[rows] - steps) / ((a[rows] + steps + 1) * (d[rows] + steps + 1))
         added = np.zeros(len(rows))
@@ -92,7 +93,18 @@ def _log_falling_tail(a: Array, b: Array, c: Array, d: Array) -> Array:
         sums[rows] += added
         matter = terms > _NEGLIGIBLE
         rows, terms, step = rows[matter], terms[matter], step + _TERMS_AT_ONCE
+    for row in rows.tolist():
+        sums[row] += terms[row] * _long_tail(a[row] + step, b[row] - step, c[row] - step, d[row] + step)
     return _log_chance(a, b, c, d) + np.log(sums)
+
+
+def _long_tail(a: float, b: float, c: float, d: float) -> float:
+    """The chance of all tables with a larger `a`, over that of this one. With large counts, millions matter."""
+    total, term, steps = 0.0, 1.0, np.arange(float(_MOST_TERMS_TOGETHER))
+    while term > _NEGLIGIBLE:
+        terms = term * np.cumprod((b - steps) * (c - steps) / ((a + steps + 1) * (d + steps + 1)))
+        total, term, steps = total + terms.sum(), terms[-1], steps + len(steps)
+    return total
 
 
 def _log_chance(a: Array, b: Array, c: Array, d: Array) -> Array:

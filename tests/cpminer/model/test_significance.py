@@ -65,3 +65,11 @@ def test_counts_that_cannot_occur_are_refused():
 def test_chi2_takes_a_class_size_for_each_row():
     positives = np.array([5, 4, 10])
     assert chi2(np.array([5, 2, 5]), np.array([0, 3, 0]), positives, 10 - positives).tolist() == [10, 0, 0]
+
+
+@pytest.mark.parametrize("excess", [0, 3_000, 40_000])
+def test_counts_of_a_billion_give_the_normal_tail(excess):
+    half = 10**9
+    deviations = (excess - 0.5) / math.sqrt(half / 8)
+    expected = math.log(math.erfc(deviations / math.sqrt(2)) / 2)
+    assert log_p_value(half // 2 + excess, half, half, 2 * half) == pytest.approx(expected, rel=1e-6)

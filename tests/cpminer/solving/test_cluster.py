@@ -221,3 +221,13 @@ def test_nothing_needs_dask_without_an_executor():
         "import sys, cpminer as cm; cm.count(cm.Task(cm.Transactions(['ab'])), 'asp'); print('dask' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
+
+
+@pytest.mark.parametrize("backend", ["native", "sat", "asp"])
+def test_counts_utilities_and_occurrences_reach_the_workers(client, backend):
+    records = list(data_of(cm.Sequences))[:6]
+    data = cm.Sequences(records, counts=[1, 2, 10**9] * 2, utilities=[range(-1, 6)] * 6).occurrences()
+    task = cm.Task(data, cm.MaxSpan(3), cm.MinUtility(9 * 10**9))
+    expected, found = cm.mine(task, backend), cm.mine(task, backend, executor=client)
+    assert len(found) > 5 and list(found) == list(expected)
+    assert found.measure("utility").tolist() == expected.measure("utility").tolist()
