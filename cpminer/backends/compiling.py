@@ -1,6 +1,7 @@
 """What the layers above know of kernels that are not compiled yet."""
 
 import math
+import os
 import threading
 import time
 from collections.abc import Iterator
@@ -29,3 +30,21 @@ def interpreting() -> Iterator[None]:
 def is_interpreting() -> bool:
     """Whether a search is in such a call, or between two. It holds the GIL, so more threads only add to its work."""
     return time.monotonic() < _interprets_until
+
+
+def has_interpreted() -> bool:
+    """Whether this process has ever made such a call."""
+    return _interprets_until > -math.inf
+
+
+@contextmanager
+def by_default(always_compile: bool) -> Iterator[None]:
+    """Set `ALWAYS_VARIABLE` for a while, here and in new child processes, unless it is set already."""
+    if os.environ.get(ALWAYS_VARIABLE):
+        yield
+        return
+    os.environ[ALWAYS_VARIABLE] = str(int(always_compile))
+    try:
+        yield
+    finally:
+        os.environ.pop(ALWAYS_VARIABLE, None)

@@ -92,8 +92,10 @@ def compare(**options: Any) -> None:
 
     Each FILE with each threshold in --min-support 10%,5%,2% is a task. Each run has a process of its own.
     """
+    from cpminer.backends.compiling import by_default
     from cpminer.comparison.experiment import format_for
     from cpminer.comparison.report import difference_lines
+    from cpminer.comparison.rows import INTERPRETED
 
     columns = _listed(options["columns"])
     to = format_for(options["output"], options["to"], columns)
@@ -106,7 +108,9 @@ def compare(**options: Any) -> None:
     if options["mode"] == "sample":
         given["label"] = label_of(options)
     running = {"timeout": options["timeout"], "jobs": options["jobs"] or 1}
-    experiment = cm.compare(tasks, backends, progress=options["progress"], **running, **given)
+    is_told = to == "table" and options["output"] in (None, "-")
+    with by_default(always_compile=not (is_plain and is_told) or bool(options["plot"])):  # a first look does not wait
+        experiment = cm.compare(tasks, backends, progress=options["progress"], **running, **given)
     rows = experiment.rows
     if is_plain and (refusals := [row["error"] for row in rows if row["status"] == "error"]):
         raise cm.MiningError(refusals[0])
@@ -122,7 +126,8 @@ def compare(**options: Any) -> None:
     write_text(text, options["output"], _cut_short_by(experiment, is_plain))
     if options["plot"]:
         experiment.plot(options["plot_kind"], options["plot"])
-    is_told = to == "table" and options["output"] in (None, "-")
+    if any(row["backend"].endswith(INTERPRETED) for row in rows):
+        tell("the native engine is not compiled yet, so it ran as plain Python; for its true time, add --repeats 1")
     if differences and not is_told:
         tell(f"the back ends differ on {len(differences):,} patterns")
     _finish(experiment, is_told, options["save"])

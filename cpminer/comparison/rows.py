@@ -7,6 +7,9 @@ from typing import Any
 
 Row = dict[str, Any]
 
+INTERPRETED = " (interpreted)"
+"""Follows the name of a back end whose kernels were not compiled."""
+
 _AFTER_THE_COUNTS = "task"
 
 

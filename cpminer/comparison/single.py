@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cpminer.backends.compiling import by_default
 from cpminer.comparison.experiment import format_for
 from cpminer.comparison.memory import Gauge
 from cpminer.comparison.page import page_of
@@ -130,7 +131,8 @@ def compare_here(
     runs: list[BackendRun] = []
     for name in names:
         interrupted = any(run.patterns.stopped_by == "interrupt" for run in runs)
-        runs.append(_timed(task, name, 0 if interrupted else timeout, jobs, progress))
+        with by_default(always_compile=True):
+            runs.append(_timed(task, name, 0 if interrupted else timeout, jobs, progress))
     return Comparison(tuple(runs), _differences([run for run in runs if run.patterns.complete]))
 
 

@@ -1,6 +1,5 @@
 """Keeps importing and compiling out of a timed run."""
 
-import os
 import sys
 import threading
 from collections.abc import Callable, Generator, Iterator
@@ -8,7 +7,6 @@ from contextlib import closing, contextmanager
 from types import SimpleNamespace
 from typing import Any
 
-from cpminer.backends.compiling import ALWAYS_VARIABLE
 from cpminer.backends.interface import Control, Part
 from cpminer.comparison.messages import Signal
 from cpminer.solving.jobs import Job
@@ -21,11 +19,6 @@ class FirstStep(Job):
         with closing(self.plan.search.solve(part, control)) as found:
             next(found, None)
         yield None
-
-
-def never_interpret() -> None:
-    """From now on, in this process and in its children. The time of interpreted kernels would say nothing."""
-    os.environ[ALWAYS_VARIABLE] = "1"
 
 
 @contextmanager

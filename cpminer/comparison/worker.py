@@ -7,11 +7,13 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from cpminer.backends.compiling import by_default, has_interpreted
 from cpminer.comparison.memory import forget_high_water, high_water
 from cpminer.comparison.messages import Order, Outcome, Signal
+from cpminer.comparison.rows import INTERPRETED
 from cpminer.comparison.settings import Settings
 from cpminer.comparison.stopwatch import Stopwatch
-from cpminer.comparison.warming import FirstStep, never_interpret, report_compiling, reporting_imports
+from cpminer.comparison.warming import FirstStep, report_compiling, reporting_imports
 from cpminer.errors import MiningError
 from cpminer.model.task import Task
 from cpminer.solving.processes import Parent
@@ -93,14 +95,15 @@ class _Worker:
             found = order.work(run, order.settings, order.method)
             statistics = run.statistics
             _ = run.is_stopped  # an answer that came after the timeout is late all the same
-        return Outcome(run.stopped_by or "done", found, run.name, statistics, high_water())
+        name = run.name + INTERPRETED * has_interpreted()
+        return Outcome(run.stopped_by or "done", found, name, statistics, high_water())
 
 
 def main() -> None:
     """Carry out one order."""
-    never_interpret()
     parent = Parent()
-    outcome = _Worker(parent).outcome(parent.receive())
+    with by_default(always_compile=True):  # the time of interpreted kernels says little
+        outcome = _Worker(parent).outcome(parent.receive())
     sys.stdout.flush()
     parent.send(outcome)
     parent.receive()  # the parent ends this process, together with any that it has started

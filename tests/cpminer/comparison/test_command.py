@@ -10,6 +10,7 @@ import psutil
 import pytest
 
 from cpminer.cli.main import run
+from cpminer.comparison.messages import Outcome
 
 
 @pytest.fixture(autouse=True)
@@ -86,3 +87,17 @@ def test_a_signal_keeps_the_saved_rows_and_leaves_no_process(number, status):
         process.send_signal(number)
     assert (process.returncode, psutil.pid_exists(int(Path("hanging.pid").read_text()))) == (status, False)
     assert json.loads(Path("runs.jsonl").read_text())["contestant"] == "plain"
+
+
+def test_a_first_look_is_interpreted_and_says_so_but_an_experiment_is_not(capsys, tmp_path, monkeypatch):
+    monkeypatch.delenv("CPMINER_ALWAYS_COMPILE")
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    assert compare("b.txt --backends native") == 0
+    out, err = capsys.readouterr()
+    assert "native:eclat (interpreted)" in out and "for its true time, add --repeats 1" in err
+    assert not list(tmp_path.rglob("*.kernel")) and "CPMINER_ALWAYS_COMPILE" not in os.environ
+    monkeypatch.setattr(
+        "cpminer.comparison.runner.supervise", lambda *_: Outcome("error", error=os.environ["CPMINER_ALWAYS_COMPILE"])
+    )
+    compare("b.txt --backends native --repeats 1 --to jsonl")
+    assert json.loads(capsys.readouterr().out)["error"] == "1"
