@@ -1,6 +1,7 @@
 """Utilities as Python programs hold them, set beside the flat symbols of their records."""
 
 from collections.abc import Iterable, Mapping, Set
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
@@ -10,6 +11,8 @@ from cpminer.errors import DataError
 from cpminer.model.amounts import Amounts
 from cpminer.model.arrays import Array
 from cpminer.model.vocabulary import is_missing
+
+_ORDERED = (list, tuple)
 
 
 def flat_utilities(
@@ -27,7 +30,8 @@ def flat_utilities(
     flat: list[Any] = []
     for number, (record, row, (first, stop)) in enumerate(zip(records, rows, pairwise(bounds), strict=True)):
         if event_offsets is None:
-            flat += _of_symbols(row, record, symbols[first:stop], f"record {number}")
+            is_plain = type(row) in _ORDERED and type(record) in _ORDERED and len(row) == stop - first
+            flat += row if is_plain else _of_symbols(row, record, symbols[first:stop], f"record {number}")
             continue
         events = record if isinstance(record, list | tuple) else [None] * (stop - first)
         for index, given in enumerate(_listed(row, stop - first, f"record {number}", "event")):
@@ -38,6 +42,12 @@ def flat_utilities(
     def place(index: int) -> str:
         return f"record {starts.searchsorted(index, 'right') - 1}, symbol {symbols[index]!r}"
 
+    types = set(map(type, flat))
+    if types in ({int}, {float}):
+        with suppress(OverflowError):
+            numbers = np.fromiter(flat, np.int64 if int in types else float, len(flat))
+            if not np.isnan(numbers).any():
+                return Amounts.of(numbers, place)
     if any(map(is_missing, flat)):  # a symbol that is missing needs none
         flat = [0 if is_missing(symbol) else value for symbol, value in zip(symbols, flat, strict=True)]
     return Amounts.of(flat, place)
