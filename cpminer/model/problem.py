@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from cpminer.model.amounts import MOST_UNITS
 from cpminer.model.arrays import Array, pack_rows, rows_of
 from cpminer.model.block import Block, symbols_of
 from cpminer.model.code import Code
@@ -74,6 +75,13 @@ class Problem:
         """What the conditions ask for, in the units of the dataset. It may be negative."""
         bounds = (int(score.threshold) for score in self.all(ScoreAtLeast) if score.measure.reads_utilities)
         return max(bounds, default=None)
+
+    def least_utility(self, floor: Floor) -> int:
+        """What the conditions and a floor ask for together, as a number that kernels can hold."""
+        least = -MOST_UNITS if self.min_utility is None else self.min_utility
+        if self.sums_utilities and floor.utility:
+            least = max(least, floor.utility)
+        return max(-MOST_UNITS, min(least, MOST_UNITS))
 
     @cached_property
     def usable(self) -> Array:

@@ -73,6 +73,16 @@ def without_lowest(word: np.uint64) -> np.uint64:
 
 
 @inline
+def weight_of(word: np.uint64, index: int, weights: Array) -> int:
+    """The sum of the weights of the elements in word `index` of a vector."""
+    total = 0
+    while word:
+        total += weights[64 * index + lowest_bit(word)]
+        word = without_lowest(word)
+    return total
+
+
+@inline
 def only_lowest(word: np.uint64) -> np.uint64:
     """10110 -> 00010"""
     return word & ~(word - ONE) if word else ZERO
