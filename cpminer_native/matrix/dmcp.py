@@ -6,8 +6,9 @@ from cpminer.model.arrays import Array
 from cpminer_native.compiler import entry, inline
 from cpminer_native.matrix.domain import Domain, at_level, copy_domain, exclude, include, next_member
 from cpminer_native.matrix.fixpoint import Network, propagate
+from cpminer_native.matrix.propagators import utility
 from cpminer_native.matrix.propagators.gauss import System
-from cpminer_native.matrix.views import Rows, overlap, size
+from cpminer_native.matrix.views import Rows, overlap, shared_support, size, support_of
 from cpminer_native.state.bits import lowest_bit, without_lowest
 from cpminer_native.state.output import Output, commit, is_full
 
@@ -48,7 +49,7 @@ def explore(network: Network, system: System, branch: Branch, output: Output, bu
                 _descend(branch, item)
                 continue
             if chosen and not branch.rejected[level]:
-                _report(branch, domain, network.rows, output)
+                _report(branch, domain, network, output)
         else:
             state.failures += 1
         state.level = level - 1
@@ -84,7 +85,11 @@ def _descend(branch: Branch, item: int) -> None:
 
 
 @inline
-def _report(branch: Branch, domain: Domain, rows: Rows, output: Output) -> None:
+def _report(branch: Branch, domain: Domain, network: Network, output: Output) -> None:
+    if len(output.utilities):
+        output.utilities[output.fill.rows] = utility.total(domain, network.gains)
+        if output.utilities[output.fill.rows] < network.floor.utility:
+            return
     branch.state.found += 1
     if branch.state.counts_only:
         return
@@ -99,6 +104,6 @@ def _report(branch: Branch, domain: Domain, rows: Rows, output: Output) -> None:
         length += 1
         item = next_member(domain.items_lower, item + 1)
     for index in range(output.class_counts.shape[1]):
-        counted = overlap(rows, branch.state.class_row + index, domain.records_upper)
+        counted = shared_support(network.rows, branch.state.class_row + index, domain.records_upper, network.counts)
         output.class_counts[output.fill.rows, index] = counted
-    commit(output, length, size(domain.records_upper))
+    commit(output, length, support_of(domain.records_upper, network.counts))

@@ -20,12 +20,14 @@ _ENCODED = (
 def encodes(problem: Problem, variant: str, condition: forms.Condition) -> bool:
     if isinstance(condition, forms.Formula):
         return all(isinstance(leaf, forms.SymbolSum) for leaf in condition.leaves())
+    if forms.bounds_utility(condition):
+        return problem.sums_utilities
     return isinstance(condition, _ENCODED)
 
 
 def encodes_records(problem: Problem, variant: str) -> bool:
     """Whether the search heeds counts and occurrences."""
-    return False
+    return True
 
 
 def prepare(problem: Problem, variant: str) -> Search:

@@ -7,11 +7,21 @@ import numpy as np
 from cpminer.model.arrays import Array
 from cpminer_native.compiler import inline
 from cpminer_native.matrix.domain import FAILED, Domain
-from cpminer_native.matrix.propagators import closure, connected, coverage, formula, freeness, frequency, gauss, reified
+from cpminer_native.matrix.propagators import (
+    closure,
+    connected,
+    coverage,
+    formula,
+    freeness,
+    frequency,
+    gauss,
+    reified,
+    utility,
+)
 from cpminer_native.matrix.views import Rows
 
 # Where several are awake, the one with the lowest kind runs first.
-GAUSS, COVERAGE, FORMULA, FREQUENCY, CLOSURE, CONNECTED, FREENESS, COVERAGE_LOWER, REIFIED = range(9)
+GAUSS, COVERAGE, FORMULA, FREQUENCY, CLOSURE, CONNECTED, FREENESS, COVERAGE_LOWER, REIFIED, UTILITY = range(10)
 POSTED = np.dtype([(name, np.int64) for name in ("kind", "argument", "reads", "awake")])
 
 
@@ -22,7 +32,9 @@ class Network(NamedTuple):
     rows: Rows
     reified_table: reified.Table
     tree: formula.Tree
-    floor: Any  # registers: support, class_row, positives, negatives
+    counts: Array  # of the records; empty if each stands for one
+    gains: utility.Gains
+    floor: Any  # registers: support, class_row, positives, negatives, utility
     items: int
     every_record: Array
     spare_items: Array
@@ -59,7 +71,7 @@ def _run(network: Network, system: gauss.System, domain: Domain, kind: int, argu
     if kind == FORMULA:
         return formula.propagate(domain, network.tree)
     if kind == FREQUENCY:
-        return frequency.propagate(domain, rows, network.floor)
+        return frequency.propagate(domain, rows, network.counts, network.floor)
     if kind == CLOSURE:
         return closure.propagate(domain, rows, network.items, argument)
     if kind == CONNECTED:
@@ -68,4 +80,6 @@ def _run(network: Network, system: gauss.System, domain: Domain, kind: int, argu
         return freeness.propagate(domain, rows, network.every_record, network.spare_records)
     if kind == COVERAGE_LOWER:
         return coverage.propagate_lower(domain, rows, network.every_record, network.spare_records[0])
+    if kind == UTILITY:
+        return utility.propagate(domain, network.gains, network.floor.utility)
     return reified.propagate(domain, rows, network.reified_table, argument)

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from cpminer.model import conditions as forms
-from cpminer.model.arrays import Array, rows_of
+from cpminer.model.arrays import Array, offsets_of, rows_of
 from cpminer.model.block import Tokens
 from cpminer.model.problem import Problem
 from cpminer_native.compiler import registers
 from cpminer_native.matrix import fixpoint
 from cpminer_native.matrix.dmcp import NO_GRAPH
 from cpminer_native.matrix.domain import ITEMS_LOWER, ITEMS_UPPER, RECORDS_LOWER, RECORDS_UPPER, open_domain
-from cpminer_native.matrix.propagators import closure, formula, reified
+from cpminer_native.matrix.propagators import closure, formula, reified, utility
 from cpminer_native.matrix.views import RowStore
 from cpminer_native.state.bits import pack, words_for
 
@@ -31,6 +31,7 @@ class Model:
         self.item_of = np.full(len(data.vocabulary), -1, np.int64)
         self.item_of[self.symbols] = np.arange(len(self.symbols))
         self.graph = NO_GRAPH
+        self._counts = np.ones(len(data), np.int64) if data.counts is None else data.counts
         self._store = RowStore()
         self._views: dict[tuple[int, bool], int] = {}
         self._posted: list[tuple[int, int, int, int]] = []
@@ -52,7 +53,9 @@ class Model:
             self._post(fixpoint.FORMULA, ITEMS_LOWER | ITEMS_UPPER)
         if problem.all(forms.Reified) or any(reads & RECORDS_LOWER for _, _, reads, _ in self._posted):
             self._post(fixpoint.COVERAGE_LOWER, ITEMS_UPPER)
-        self._rows = self._store.freeze()
+        if problem.sums_utilities:
+            self._post(fixpoint.UTILITY, ITEMS_LOWER | ITEMS_UPPER | RECORDS_UPPER)
+        self._rows, self._gains = self._store.freeze(), _gains(problem, self.item_of)
         self.root = open_domain(len(self.symbols), len(data))._replace(items_upper=pack(problem.usable[self.symbols]))
 
     def network(self, hashing: bool) -> fixpoint.Network:
@@ -64,7 +67,9 @@ class Model:
             self._rows,
             self._reified_table(max(items, records)),
             self._tree(items),
-            registers(support=0, class_row=0, positives=0, negatives=0),
+            self._counts[: 0 if self.problem.data.counts is None else records].copy(),
+            self._gains._replace(local_utilities=np.zeros(items, np.int64)),
+            registers(support=0, class_row=0, positives=0, negatives=0, utility=0),
             items,
             self.root.records_upper,
             np.zeros((3, words_for(items)), np.uint64),
@@ -146,18 +151,19 @@ class Model:
         if share == 1:
             self._post(fixpoint.CLOSURE, RECORDS_UPPER, closure.ANY_ITEM)
         else:  # an outside item's records are under the share: share x lacking > (1 - share) x having
-            self._reify(True, False, [(share.numerator, True), (share.numerator - share.denominator, False)], 1)
+            lacking, having = share.numerator * self._counts, (share.numerator - share.denominator) * self._counts
+            self._reify(True, False, [(lacking, True), (having, False)], 1)
 
     def _maximality(self, condition: forms.Maximality) -> None:
         self._post(fixpoint.CLOSURE, RECORDS_UPPER, closure.ANY_ITEM)  # implied, and it prunes much sooner
-        self._reify(True, False, [(-1, False)], 1 - condition.min_support)
+        self._reify(True, False, [(-self._counts, False)], 1 - condition.min_support)
 
     def _support_at_most(self, condition: forms.SupportAtMost) -> None:
-        self._reify(True, True, [(-1, False)], -condition.count)
+        self._reify(True, True, [(-self._counts, False)], -condition.count)
 
     def _class_ratio(self, condition: forms.ClassRatio) -> None:
         ratio, is_positive = condition.ratio, self.problem.data.classes == condition.label
-        self._reify(True, True, [(np.where(is_positive, ratio.denominator, -ratio.numerator), False)], 0)
+        self._reify(True, True, [(np.where(is_positive, ratio.denominator, -ratio.numerator) * self._counts, False)], 0)
 
     def _reified(self, condition: forms.Reified) -> None:
         weights = condition.weights if condition.over_items else condition.weights[self.symbols]
@@ -189,7 +195,17 @@ _HANDLERS: dict[type, Callable[[Model, Any], None]] = {
     forms.NeighbourClosure: Model._neighbour_closure,
     forms.Reified: Model._reified,
     forms.CustomPropagator: lambda model, condition: None,  # the search calls it
+    forms.ScoreAtLeast: lambda model, condition: None,  # on utility, which the search puts in the floor
 }
+
+
+def _gains(problem: Problem, item_of: Array) -> utility.Gains:
+    data, empty = problem.data, np.zeros(0, np.int64)
+    if not (problem.sums_utilities and data._utilities):
+        return utility.Gains(empty, empty, empty, empty)
+    amounts = data._utilities.units * (1 if data.counts is None else data.counts[rows_of(data.offsets)])
+    kept = problem.usable[data.symbols]
+    return utility.Gains(offsets_of(kept)[data.offsets], item_of[data.symbols[kept]], amounts[kept], empty)
 
 
 def _relevant_symbols(problem: Problem) -> Array:

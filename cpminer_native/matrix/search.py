@@ -11,6 +11,7 @@ from cpminer.model.arrays import Array, offsets_of
 from cpminer.model.block import Block
 from cpminer.model.code import Cells
 from cpminer.model.conditions import CustomPropagator
+from cpminer.model.counts import weigh
 from cpminer.model.measures import Floor
 from cpminer.model.problem import Problem
 from cpminer_native.compiler import registers
@@ -46,7 +47,7 @@ class Walker:
         self.network = model.network(hashing)
         self.system = System(np.zeros((0, len(model.root.store)), np.uint64), np.zeros(0, int), np.zeros(0, int))
         longest = int(np.diff(model.problem.data.offsets).max(initial=0))
-        self.output = new_output(longest, model.classes)
+        self.output = new_output(longest, model.classes, sums_utilities=model.problem.sums_utilities)
         levels = longest + 2
         stack = Domain(*(np.zeros((levels, len(bound)), np.uint64) for bound in model.root))
         self.state = registers(
@@ -78,6 +79,7 @@ class Walker:
         needs.support = max(floor.support, self.model.problem.min_support)
         needs.class_row, needs.negatives = self.model.class_row + floor.label, floor.negatives
         needs.positives = floor.positives if self.model.classes else 0
+        needs.utility = self.model.problem.least_utility(floor)
         with self._pace:
             explore(self.network, self.system, self.branch, self.output, budget or self._pace.budget)
         if state.waits:
@@ -90,7 +92,9 @@ class Walker:
         lower, upper = (unpack(bound[level], len(symbols)) for bound in self.branch.stack[:2])
         tokens = tuple(sorted(symbols[lower].tolist()))
         candidates = sorted(symbols[upper & ~lower].tolist())
-        is_reported, kept = consult(problem, tokens, len(problem.matcher.cover(tokens)), candidates)
+        is_reported, kept = consult(
+            problem, tokens, weigh(problem.data.counts, problem.matcher.cover(tokens)), candidates
+        )
         lower[self.model.item_of[kept]] = True
         self.branch.stack.items_upper[level] = pack(lower)
         self.branch.consulted[level], self.branch.rejected[level] = len(tokens), not is_reported

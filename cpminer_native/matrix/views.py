@@ -10,7 +10,7 @@ import numpy as np
 
 from cpminer.model.arrays import Array, offsets_of, pack_rows, rows_of
 from cpminer_native.compiler import inline, kernel
-from cpminer_native.state.bits import ZERO, bit, has, lowest_bit, popcount, without_lowest, words_for
+from cpminer_native.state.bits import ZERO, bit, has, popcount, weight_of, words_for
 
 SPARSE = -1
 
@@ -89,11 +89,29 @@ def weighted_overlap(rows: Rows, row: int, vector: Array, weights: Array) -> int
             total += weights[element] * has(vector, element)
         return total
     for index in range(len(vector)):
-        word = rows.words[start + index] & vector[index]
-        while word:
-            total += weights[index * 64 + lowest_bit(word)]
-            word = without_lowest(word)
+        total += weight_of(rows.words[start + index] & vector[index], index, weights)
     return total
+
+
+@kernel
+def weight(vector: Array, weights: Array) -> int:
+    """The weight of the vector."""
+    total = 0
+    for index in range(len(vector)):
+        total += weight_of(vector[index], index, weights)
+    return total
+
+
+@inline
+def support_of(records: Array, counts: Array) -> int:
+    """Of a vector of records. `counts` is empty if each stands for one."""
+    return weight(records, counts) if len(counts) else size(records)
+
+
+@inline
+def shared_support(rows: Rows, row: int, records: Array, counts: Array) -> int:
+    """The support of records & row."""
+    return weighted_overlap(rows, row, records, counts) if len(counts) else overlap(rows, row, records)
 
 
 @inline

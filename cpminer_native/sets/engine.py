@@ -11,7 +11,7 @@ def encodes(problem: Problem, variant: str, condition: Condition) -> bool:
 
 def encodes_records(problem: Problem, variant: str) -> bool:
     """Whether the search heeds counts and occurrences."""
-    return False
+    return True
 
 
 def prepare(problem: Problem, variant: str) -> Search:

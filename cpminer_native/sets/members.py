@@ -18,7 +18,7 @@ from cpminer.model.arrays import Array, offsets_of, pack_rows
 from cpminer.model.block import Block
 from cpminer.model.problem import SetProblem
 from cpminer_native.compiler import entry, inline
-from cpminer_native.state.bits import ZERO, lowest_bit, popcount, without_lowest, words_for
+from cpminer_native.state.bits import ZERO, lowest_bit, popcount, weight_of, without_lowest, words_for
 from cpminer_native.state.output import Output, commit
 
 _RUN_BITS = 3
@@ -34,6 +34,7 @@ class Members(NamedTuple):
     heights: Array  # the first row of each height
     indices: Array  # the member at each position
     classes: Array  # [class, word]; no rows if classes are not counted
+    counts: Array  # of the records; empty if each stands for one
     disjoint_records: bool
     most_support: int
     most_area: int
@@ -79,6 +80,7 @@ def arrange(problem: SetProblem) -> Members:
         heights[:-1],
         order,
         pack_rows(classes[0], records, (classes[1], len(data))),
+        np.zeros(0, np.int64) if data.counts is None else data.counts.copy(),
         problem.disjoint_records,
         int(block.supports.max(initial=0)),
         int(areas.max(initial=0)),
@@ -143,15 +145,21 @@ def fits(members: Members, row: int, union: Union, depth: int, needs: Any) -> bo
 @inline
 def join(members: Members, position: int, union: Union, depth: int) -> None:
     """Make this the member number `depth`."""
-    support = 0
+    support = union.supports[depth]
     for index in range(members.items.shape[1]):
         union.items[depth + 1, index] = union.items[depth, index] | members.items[position, index]
     for index in range(members.covers.shape[1]):
         union.covers[depth + 1, index] = union.covers[depth, index] | members.covers[position, index]
-        support += popcount(union.covers[depth + 1, index])
+        support += _support_of(members, members.covers[position, index] & ~union.covers[depth, index], index)
     union.positions[depth] = position
     union.supports[depth + 1] = support
     union.areas[depth + 1] = union.areas[depth] + members.areas[position]
+
+
+@inline
+def _support_of(members: Members, word: np.uint64, index: int) -> int:
+    """Of the records in word `index` of a cover."""
+    return weight_of(word, index, members.counts) if len(members.counts) else popcount(word)
 
 
 @inline
@@ -167,7 +175,7 @@ def report(members: Members, union: Union, k: int, output: Output) -> None:
     for label in range(len(members.classes)):
         count = 0
         for index in range(members.covers.shape[1]):
-            count += popcount(members.classes[label, index] & union.covers[k, index])
+            count += _support_of(members, members.classes[label, index] & union.covers[k, index], index)
         output.class_counts[output.fill.rows, label] = count
     commit(output, k, union.supports[k])
 

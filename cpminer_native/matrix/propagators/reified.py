@@ -11,16 +11,8 @@ import numpy as np
 
 from cpminer.model.arrays import Array
 from cpminer_native.compiler import inline, kernel
-from cpminer_native.matrix.domain import (
-    FAILED,
-    ITEMS_LOWER,
-    ITEMS_UPPER,
-    RECORDS_LOWER,
-    RECORDS_UPPER,
-    Domain,
-    next_member,
-)
-from cpminer_native.matrix.views import Rows, overlap, size, weighted_overlap
+from cpminer_native.matrix.domain import FAILED, ITEMS_LOWER, ITEMS_UPPER, RECORDS_LOWER, RECORDS_UPPER, Domain
+from cpminer_native.matrix.views import Rows, overlap, size, weight, weighted_overlap
 from cpminer_native.state.bits import bit, has
 
 CONSTRAINT = np.dtype(
@@ -81,11 +73,7 @@ def _select(table: Table, index: int, source: Array) -> None:
     term, selected = table.terms[index], table.selected[index, : len(source)]
     for word in range(len(source)):
         selected[word] = source[word] & table.masks[index, word]
-    term.total = 0 if term.weighted else size(selected)
-    element = next_member(selected, 0) if term.weighted else -1
-    while element >= 0:
-        term.total += table.weights[index, element]
-        element = next_member(selected, element + 1)
+    term.total = weight(selected, table.weights[index]) if term.weighted else size(selected)
 
 
 @inline

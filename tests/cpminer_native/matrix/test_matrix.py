@@ -10,7 +10,7 @@ from cpminer.model.measures import Floor
 from cpminer_native.matrix.model import Model
 from cpminer_native.matrix.search import Walker
 from tests.support.brute import solutions
-from tests.support.cases import Case, random_case, random_data
+from tests.support.cases import Case, random_case, random_data, rich_case
 from tests.support.contract import as_dict, check_cells, check_search, check_solutions, plan_of
 
 
@@ -23,6 +23,18 @@ def test_parts_and_cells_keep_the_contract():
     for seed in range(100):
         check_search(random_case("itemsets", seed), "native:matrix")
         check_cells(random_case("itemsets", seed), "native:gflexics")
+
+
+def test_counts_and_utilities_keep_the_contract():
+    for seed in range(40):
+        check_solutions(rich_case("itemsets", seed), "native:matrix")
+        check_search(rich_case("itemsets", seed), "native:matrix")
+        check_cells(rich_case("itemsets", seed), "native:gflexics")
+
+
+def test_the_minimum_utility_prunes():
+    data = cm.Transactions([range(70)], utilities=[[1] * 70])
+    assert cm.count(cm.Task(data, cm.MinUtility(69)), "native:matrix", timeout=60) == 71
 
 
 def wide_data():

@@ -4,8 +4,8 @@ from itertools import combinations
 import pytest
 
 import cpminer as cm
-from tests.support.cases import Case, random_case
-from tests.support.contract import check_cells, check_search, check_solutions
+from tests.support.cases import Case, random_case, rich_case
+from tests.support.contract import check_cells, check_search, check_solutions, plan_of
 
 
 def test_sets_match_brute_force():
@@ -17,6 +17,14 @@ def test_parts_and_cells_keep_the_contract():
     for seed in range(40):
         check_search(random_case("sets", seed), "native")
         check_cells(random_case("sets", seed), "native")
+
+
+def test_counts_and_occurrences_need_no_second_pass():
+    for seed in range(15):
+        case = rich_case("sets", seed)
+        assert not plan_of(case.task, "native").recounts
+        check_search(case, "native")
+        check_cells(case, "native")
 
 
 @pytest.mark.parametrize("items, records", [(True, True), (True, False), (False, True)])
