@@ -18,13 +18,16 @@ from cpminer_native.itemsets import (
     merging,
     sums,
     twins,
+    utility,
     vectors,
+    weighted,
 )
 from cpminer_native.itemsets.eclat_xor import Batch
 from cpminer_native.itemsets.families import Sorter
 from cpminer_native.itemsets.merging import Merger
 from cpminer_native.itemsets.settings import Settings
 from cpminer_native.itemsets.tree import Lists, Root, Tree, at, has_room
+from cpminer_native.itemsets.weighted import Ledger
 from cpminer_native.state.output import Output, is_full
 
 PAUSED, CRAMPED, FINISHED = range(3)
@@ -39,7 +42,8 @@ def advance(
     tree: Tree,
     settings: Settings,
     root: Root,
-    merger: Merger,
+    merger: Merger | None,
+    ledger: Ledger | None,
     sorter: Sorter,
     output: Output,
     batch: Batch | None,
@@ -47,7 +51,8 @@ def advance(
 ) -> int:
     """Take branches until the work reaches the budget, the output is full or the stacks need more room.
 
-    With a batch of cells this is EclatXOR. Without one, that code is not even compiled.
+    Weighted rows come with a ledger, and the other forms with a merger. With a batch of cells this is EclatXOR.
+    The code for an argument that is None is not even compiled.
     """
     cursor, limits = tree.cursor, settings.limits
     while cursor.work < budget and not is_full(output):
@@ -75,7 +80,7 @@ def advance(
                 continue
         if branch < frame.spare:
             _take_optional(tree, child, branch)
-        elif not _take_candidate(tree, settings, root, source, frame, chosen, child):
+        elif not _take_candidate(tree, settings, root, frame, chosen, child, ledger):
             continue
         if not _may_hold_solutions(tree, settings, child):
             continue
@@ -83,18 +88,20 @@ def advance(
         cursor.nodes += 1
         child.next = child.spare
         child.end = child.spare + child.candidates if child.length < limits.max_size else 0
-        if _needs_covers(limits, child):
-            _project(tree, limits, source, frame, chosen, child)
-            if merging.pays(cursor, frame, child):
-                merging.merge(merger, tree.words, limits, child)
-            if limits.maximal and child.width:
-                child.next = maximality.futile_branches(tree.words, child, limits.classes, cursor.need)
+        if merger is not None and _needs_covers(limits, child):
+            _project(tree, limits, source, frame, chosen, child, merger)
+        if ledger is not None and child.end > child.spare:
+            _project_weighted(
+                tree, limits, source, root.gains if depth == 0 else ledger.gains, frame, chosen, child, ledger
+            )
 
-        accepted = _is_accepted(tree, settings, child)
+        accepted, row = _is_accepted(tree, settings, child, ledger), output.fill.rows
         if batch is not None:
             _visit_cells(tree, limits, child, accepted, batch, sorter, output)
         elif accepted:
             child.next = families.report(tree, limits, child, sorter, output)
+        if ledger is not None and limits.sums_utilities and output.fill.rows > row:  # then there are no families
+            output.utilities[row] = child.utility
     return PAUSED
 
 
@@ -109,7 +116,7 @@ def _take_optional(tree: Tree, child: Any, branch: int) -> None:
 
 @inline
 def _take_candidate(
-    tree: Tree, settings: Settings, root: Root, source: Lists, frame: Any, chosen: int, child: Any
+    tree: Tree, settings: Settings, root: Root, frame: Any, chosen: int, child: Any, ledger: Ledger | None
 ) -> bool:
     """Make a copy of the parent the node with the `chosen` entry, still without covers; or return False."""
     cursor, limits, taken = tree.cursor, settings.limits, tree.entries[at(frame.first + chosen)]
@@ -118,41 +125,61 @@ def _take_candidate(
         return False
     if taken.origin == twins.OUTDONE or frame.length + frame.spare + 1 + chosen - limits.classes < cursor.min_size:
         return False
+    if ledger is not None and not utility.may_branch(cursor, taken):
+        return False
     tree.required[at(child.length)] = taken.symbol
     child.length += 1
     child.support, child.first = taken.support, frame.first + frame.entries
     items = tree.required[: child.length]
     if len(settings.sums.tests) and not sums.may_hold(settings.sums, items, tree.entries[:0], _ANY_ITEM):
         return False
-    if limits.free and not freeness.is_free(root, items, child.support, tree.targets, cursor):
+    if limits.free and not freeness.is_free(root, items, child.support, tree.targets, cursor, ledger):
         return False
 
     # At the greatest size only the classes matter, unless there are rivals: then every other entry does.
     stop = chosen if limits.closed or child.length < limits.max_size else limits.classes
-    if limits.free and not limits.closed and _ends_freeness(tree, source, frame, chosen):
+    if limits.free and not limits.closed and _ends_freeness(tree, root, frame, chosen):
         stop = limits.classes
     tallied = frame.entries if limits.closed and frame.entries > 1 else stop
-    if frame.width or not tallied:
-        touched = vectors.tally(tree.words, frame, chosen, tallied, tree.tallies, tree.touched)
+    touched = _tally(tree, root, frame, chosen, tallied, ledger) if tallied else 0
+    is_open = frequency.select(tree, settings, frame, child, touched, stop, ledger)
+    if ledger is not None:
+        utility.settle(tree, ledger.prospects, taken, child, touched, chosen if limits.closed else 0)
+    if not (is_open and limits.free):
+        return is_open
+    is_leaf = not child.candidates and cursor.min_utility <= 0  # a twin may earn more, and keep more candidates
+    frame.after_leaf, child.after_leaf = chosen + 1 if is_leaf else 0, 0
+    return child.length == frame.length + 1  # what closedness has added is not free
+
+
+@inline
+def _tally(tree: Tree, root: Root, frame: Any, chosen: int, stop: int, ledger: Ledger | None) -> int:
+    """Count at least the entries before `stop` in the cover of the `chosen` one. Returns how many were touched."""
+    cursor, taken = tree.cursor, tree.entries[at(frame.first + chosen)]
+    source = tree.lists if cursor.depth else root.lists
+    if ledger is not None:
+        gains = ledger.gains if cursor.depth else root.gains
+        touched, work = weighted.tally(source, gains, taken, tree.tallies, tree.touched, ledger.prospects)
+        cursor.work += 6 * work
+    elif frame.width:
+        touched = vectors.tally(tree.words, frame, chosen, stop, tree.tallies, tree.touched)
         cursor.intersections += touched
         cursor.work += touched * (frame.width + 4)
     else:
         touched, work = lists.tally(source, taken, tree.tallies, tree.touched)
         cursor.work += 2 * work
-    if not frequency.select(tree, settings, frame, child, touched, stop):
-        return False
-    if not limits.free:
-        return True
-    frame.after_leaf, child.after_leaf = 0 if child.candidates else chosen + 1, 0
-    return child.length == frame.length + 1  # what closedness has added is not free
+    return touched
 
 
 @inline
-def _ends_freeness(tree: Tree, source: Lists, frame: Any, chosen: int) -> bool:
+def _ends_freeness(tree: Tree, root: Root, frame: Any, chosen: int) -> bool:
     """Whether no item can be added after the `chosen` entry: each would have to lower the support."""
     if tree.entries[at(frame.first + chosen)].support == tree.cursor.need:
         return True
-    return 0 < chosen == frame.after_leaf and twins.repeats_previous(tree.entries, frame, chosen, tree.words, source)
+    source = tree.lists if tree.cursor.depth else root.lists
+    return 0 < chosen == frame.after_leaf and twins.repeats_previous(
+        tree.entries, frame, chosen, tree.words, source, len(root.gains) > 0
+    )
 
 
 @inline
@@ -184,9 +211,11 @@ def _largest_area(candidates: Array, frame: Any) -> int:
 
 
 @inline
-def _is_accepted(tree: Tree, settings: Settings, frame: Any) -> bool:
+def _is_accepted(tree: Tree, settings: Settings, frame: Any, ledger: Ledger | None) -> bool:
     """Whether the node's own patterns meet every condition but those on their size."""
     limits = settings.limits
+    if ledger is not None and frame.utility < tree.cursor.min_utility:
+        return False
     if limits.weighs_rivals:
         best = closure.best_extension(tree.entries, frame, limits.classes)
         if not closure.is_closed(limits, frame, best) or (limits.maximal and not maximality.is_maximal(limits, best)):
@@ -209,12 +238,26 @@ def _needs_covers(limits: Any, frame: Any) -> bool:
 
 
 @inline
-def _project(tree: Tree, limits: Any, source: Lists, frame: Any, chosen: int, child: Any) -> None:
+def _project(tree: Tree, limits: Any, source: Lists, frame: Any, chosen: int, child: Any, merger: Merger) -> None:
+    """Give the child its covers, in the form that suits."""
     if frame.width:
         vectors.project(tree.words, frame, chosen, child, tree.entries)
     else:
         taken, entries = tree.entries[frame.first + chosen], tree.entries[child.first : child.first + child.entries]
-        lists.project(source, taken, child, entries, tree.targets, tree.lists, tree.words, limits.closed)
+        is_dense = lists.is_dense(taken, entries)
+        lists.project(source, taken, child, entries, tree.targets, tree.lists, tree.words, limits.closed, is_dense)
+    if merging.pays(tree.cursor, frame, child):
+        merging.merge(merger, tree.words, limits, child)
+    if limits.maximal and child.width:
+        child.next = maximality.futile_branches(tree.words, child, limits.classes, tree.cursor.need)
+
+
+@inline
+def _project_weighted(
+    tree: Tree, limits: Any, source: Lists, gains: Array, frame: Any, chosen: int, child: Any, ledger: Ledger
+) -> None:
+    taken, entries = tree.entries[frame.first + chosen], tree.entries[child.first : child.first + child.entries]
+    weighted.project(source, gains, taken, child, entries, tree.targets, tree.lists, ledger, limits)
 
 
 @inline

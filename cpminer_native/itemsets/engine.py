@@ -10,6 +10,7 @@ from cpminer.model.conditions import (
     Maximality,
     SupportAtMost,
     SymbolSum,
+    bounds_utility,
 )
 from cpminer.model.problem import Problem
 
@@ -23,6 +24,8 @@ def encodes(problem: Problem, variant: str, condition: Condition) -> bool:
         return all(isinstance(leaf, SymbolSum) for leaf in condition.leaves())
     if isinstance(condition, ClassRatio):
         return len(problem.data.class_names) <= _MOST_CLASSES
+    if bounds_utility(condition):
+        return problem.sums_utilities
     return isinstance(condition, SupportAtMost | Closure | Maximality | Freeness)
 
 
@@ -34,7 +37,7 @@ def counted_classes(problem: Problem) -> int:
 
 def encodes_records(problem: Problem, variant: str) -> bool:
     """Whether the search heeds counts and occurrences."""
-    return False
+    return True
 
 
 def prepare(problem: Problem, variant: str) -> Search:

@@ -111,7 +111,7 @@ def write_sorted(output: Output, sorter: Sorter, items: Array, size: int, suppor
     if held.length + size - 2 * common > _MOST_CHANGES:
         for index in range(size):
             given[index] = ascending[index] = items[index]
-        sort(ascending, size)
+        sort(ascending, size, None)
         common = held.length = size
     for length in range(held.length - 1, common - 1, -1):
         gone = given[at(length)]

@@ -9,19 +9,20 @@ from typing import Any
 from cpminer.model.arrays import Array
 from cpminer_native.compiler import inline, kernel
 from cpminer_native.itemsets.tree import Root, at
+from cpminer_native.itemsets.weighted import Ledger
 from cpminer_native.state.bits import ZERO
 
 
 @kernel
-def is_free(root: Root, items: Array, support: int, marks: Array, cursor: Any) -> bool:
+def is_free(root: Root, items: Array, support: int, marks: Array, cursor: Any, ledger: Ledger | None) -> bool:
     """Adds its work to the cursor. `marks` is scratch space, with a 0 for each entry of the root."""
     if len(items) == 1:
         return support < root.frame[0].support
     for omitted in range(len(items)):
-        if root.frame[0].width:
+        if root.width:
             if not _has_witness(root, items, omitted, cursor):
                 return False
-        elif not _is_exceeded(root, items, omitted, support, marks, cursor):
+        elif not _is_exceeded(root, items, omitted, support, marks, cursor, ledger):
             return False
     return True
 
@@ -29,7 +30,7 @@ def is_free(root: Root, items: Array, support: int, marks: Array, cursor: Any) -
 @inline
 def _has_witness(root: Root, items: Array, omitted: int, cursor: Any) -> bool:
     """Whether the bit vectors show a record that lacks just the omitted item."""
-    vectors, width = root.frame[0].vectors, root.frame[0].width
+    vectors = width = root.width
     for word in range(width):
         records = ~ZERO
         for index in range(len(items)):
@@ -43,8 +44,10 @@ def _has_witness(root: Root, items: Array, omitted: int, cursor: Any) -> bool:
 
 
 @inline
-def _is_exceeded(root: Root, items: Array, omitted: int, support: int, marks: Array, cursor: Any) -> bool:
-    """Whether more than `support` rows hold the other items. The list of the rarest one has them all."""
+def _is_exceeded(
+    root: Root, items: Array, omitted: int, support: int, marks: Array, cursor: Any, ledger: Ledger | None
+) -> bool:
+    """Whether more than `support` records hold the other items. The list of the rarest one has them all."""
     rarest = 0
     for index in range(len(items)):
         if index != omitted:
@@ -58,7 +61,7 @@ def _is_exceeded(root: Root, items: Array, omitted: int, support: int, marks: Ar
         span, held = root.lists.spans[at(index)], 0
         for token in range(span.start, span.stop):
             held += marks[root.lists.tokens[token]]
-        found += held == len(items) - 2
+        found += (held == len(items) - 2) * (1 if ledger is None else span.weight)
         index += 1
         cursor.work += span.stop - span.start
     for index in range(len(items)):

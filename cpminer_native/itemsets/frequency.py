@@ -4,33 +4,40 @@ from typing import Any
 
 from cpminer.model.arrays import Array
 from cpminer_native.compiler import inline
+from cpminer_native.itemsets import utility
 from cpminer_native.itemsets.settings import BRANCHED, OPTIONAL, REQUIRED, Settings
-from cpminer_native.itemsets.tree import POSITION, Tree, at, signed
+from cpminer_native.itemsets.tree import MOST_IN_A_KEY, POSITION, Tree, at, signed
 from cpminer_native.itemsets.twins import mark_outdone
+from cpminer_native.itemsets.weighted import Ledger
 
 _MANY_RIVALS = 64
 
 
 @inline
-def select(tree: Tree, settings: Settings, frame: Any, child: Any, touched: int, stop: int) -> bool:
+def select(
+    tree: Tree, settings: Settings, frame: Any, child: Any, touched: int, stop: int, ledger: Ledger | None
+) -> bool:
     """Write the child's entries and clear the tallies. Returns False if a rival is in the whole cover.
 
     The parent's entries before `stop` can stay candidates. They go by falling support, so a higher floor
-    only cuts their list short: a branch has the same number under any floor.
+    on the support only cuts their list short, and leaves each branch its number.
     """
     entries, keys, classes = tree.entries, tree.keys, settings.limits.classes
     source, top = frame.first, child.first + classes
     for label in range(classes):
-        _keep(entries, child.first + label, source, label - (signed(tree.tallies[label]) << 32))
-        tree.tallies[label] = 0
-    candidates, rivals, best_rival = _sift(tree, settings.limits.closed, touched, stop)
+        tree.supports[label], tree.tallies[label] = tree.tallies[label], 0
+        _keep(tree, child.first + label, source, label)
+    candidates, rivals, best_rival = _sift(tree, settings.limits.closed, touched, stop, ledger)
     if best_rival == child.support:
         if rivals > _MANY_RIVALS:
-            mark_outdone(entries, frame, tree.rival_keys[:rivals], stop, best_rival)
+            mark_outdone(entries, frame, tree.rivals[:rivals], tree.supports, stop, best_rival)
         return False
-    sort(keys, candidates)
+    if ledger is not None and child.support > MOST_IN_A_KEY:
+        sort(keys, candidates, tree.supports)
+    else:
+        sort(keys, candidates, None)
     for index in range(candidates):
-        kept = _keep(entries, top, source, keys[index])
+        kept = _keep(tree, top, source, keys[index] & POSITION)
         fate = settings.when_perfect[at(kept.symbol)] if kept.support == child.support else BRANCHED
         if fate == BRANCHED:
             top += 1
@@ -42,14 +49,14 @@ def select(tree: Tree, settings: Settings, frame: Any, child: Any, touched: int,
             child.length += 1
     child.candidates = top - child.first - classes
     for index in range(rivals):
-        _keep(entries, top + index, source, tree.rival_keys[index])
+        _keep(tree, top + index, source, signed(tree.rivals[index]))
     child.entries = top + rivals - child.first
     return True
 
 
 @inline
-def _sift(tree: Tree, with_rivals: int, touched: int, stop: int) -> tuple[int, int, int]:
-    """Write the keys of the candidates and of the rivals. Returns their numbers, and the best rival's support.
+def _sift(tree: Tree, with_rivals: int, touched: int, stop: int, ledger: Ledger | None) -> tuple[int, int, int]:
+    """Write the keys of the candidates, and the rivals. Returns their numbers, and the best rival's support.
 
     Each key is written and then kept or not, because a test at this point cannot be predicted.
     """
@@ -58,26 +65,29 @@ def _sift(tree: Tree, with_rivals: int, touched: int, stop: int) -> tuple[int, i
     for index in range(touched):
         position = tree.touched[index]
         support = signed(tree.tallies[position])
-        tree.tallies[position] = 0
+        tree.supports[position], tree.tallies[position] = support, 0
         is_candidate = (support >= need) & (position < stop)
+        if ledger is not None:
+            is_candidate &= utility.may_join(tree.cursor, ledger.prospects[position])
         tree.keys[at(candidates)] = position - (support << 32)
         candidates += is_candidate
         if with_rivals:
-            tree.rival_keys[at(rivals)] = position - (support << 32)
-            rivals += (support >= rival_need) & (position != stop) & (not is_candidate)
-            best_rival = max(best_rival, support * (position > stop))
+            is_rival = (support >= rival_need) & (position != stop) & (not is_candidate)
+            tree.rivals[at(rivals)] = position
+            rivals += is_rival
+            best_rival = max(best_rival, support * is_rival)
     return candidates, rivals, best_rival
 
 
 @inline
-def _keep(entries: Array, target: int, source: int, key: int) -> Any:
-    kept, position = entries[at(target)], key & POSITION
-    kept.symbol, kept.origin, kept.support = entries[at(source + position)].symbol, position, -(key >> 32)
+def _keep(tree: Tree, target: int, source: int, position: int) -> Any:
+    kept, symbol = tree.entries[at(target)], tree.entries[at(source + position)].symbol
+    kept.symbol, kept.origin, kept.support = symbol, position, tree.supports[at(position)]
     return kept
 
 
 @inline
-def sort(keys: Array, count: int) -> None:
+def sort(keys: Array, count: int, supports: Array | None) -> None:
     """Shell sort. Most lists are short and nearly in order, and get only its last pass."""
     gap = 1
     while 9 * gap + 12 < count:
@@ -85,8 +95,16 @@ def sort(keys: Array, count: int) -> None:
     while gap:
         for index in range(gap, count):
             key, place = keys[at(index)], index
-            while place >= gap and keys[at(place - gap)] > key:
+            while place >= gap and _comes_after(keys[at(place - gap)], key, supports):
                 keys[at(place)] = keys[at(place - gap)]
                 place -= gap
             keys[at(place)] = key
         gap //= 3
+
+
+@inline
+def _comes_after(key: int, other: int, supports: Array | None) -> bool:
+    """The `supports` stand in for those that have overflowed their keys."""
+    if supports is not None and supports[key & POSITION] != supports[other & POSITION]:
+        return supports[key & POSITION] < supports[other & POSITION]
+    return key > other

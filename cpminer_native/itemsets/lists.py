@@ -34,6 +34,15 @@ def suits_vectors(rows: int, entries: int, tokens: int) -> bool:
 _suits_vectors = inline(suits_vectors)
 
 
+@inline
+def is_dense(chosen: Any, entries: Array) -> bool:
+    """Whether bit vectors suit these entries within the rows of the `chosen` one."""
+    tokens = 0
+    for held in entries:
+        tokens += held.support
+    return _suits_vectors(chosen.stop - chosen.start, len(entries), tokens)
+
+
 @kernel
 def tally(source: Lists, chosen: Any, tallies: Array, touched: Array) -> tuple[int, int]:
     """Count the entries in the rows of the `chosen` one. Returns how many were touched, and the work."""
@@ -54,9 +63,17 @@ def tally(source: Lists, chosen: Any, tallies: Array, touched: Array) -> tuple[i
 
 @kernel
 def project(
-    source: Lists, chosen: Any, child: Any, entries: Array, targets: Array, lists: Lists, words: Array, whole: int
+    source: Lists,
+    chosen: Any,
+    child: Any,
+    entries: Array,
+    targets: Array,
+    lists: Lists,
+    words: Array,
+    whole: int,
+    as_vectors: bool,
 ) -> None:
-    """Give the child's `entries` their covers within the rows of the `chosen` one, in the form that suits.
+    """Give the child's `entries` their covers within the rows of the `chosen` one.
 
     Unless rivals need the `whole` row, a span holds only the entries before its own.
     """
@@ -66,7 +83,7 @@ def project(
         targets[held.origin] = position + 1
         held.start = held.stop = child.lists_top + tokens
         tokens += held.support
-    if _suits_vectors(chosen.stop - chosen.start, len(entries), tokens):
+    if as_vectors:
         _write_vectors(source, chosen, child, targets, words)
     else:
         _write_lists(source, chosen, child.lists_top, entries, targets, lists, whole)

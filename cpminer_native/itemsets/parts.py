@@ -15,6 +15,11 @@ class Stretch(NamedTuple):
     start: int
     level: int
     end: int
+    demands: tuple[tuple[int, int], ...] = ()
+    """The least support and utility under which each node on the path chose its candidates, if it has weighted rows.
+
+    A bound on utility drops candidates anywhere in their order, so the numbers of the branches depend on both.
+    """
 
 
 def split(frames: Array) -> list[Stretch]:
@@ -27,5 +32,6 @@ def split(frames: Array) -> list[Stretch]:
     path = tuple(branch - 1 for branch in nexts[:deepest])
     start, left = nexts[level], ends[level] - nexts[level]
     cuts = sorted({start + left * share // _SHARES for share in range(_SHARES + 1)})
-    begun = [Stretch(path, nexts[deepest], level, start)] if deepest > level else []
-    return begun + [Stretch(path[:level], low, level, high) for low, high in pairwise(cuts)]
+    demands = tuple(frames[["need", "min_utility"]][1:].tolist()) if "need" in (frames.dtype.names or ()) else ()
+    begun = [Stretch(path, nexts[deepest], level, start, demands[:deepest])] if deepest > level else []
+    return begun + [Stretch(path[:level], low, level, high, demands[:level]) for low, high in pairwise(cuts)]

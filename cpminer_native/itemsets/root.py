@@ -9,10 +9,11 @@ from cpminer.model.arrays import Array
 from cpminer.model.data import Dataset
 from cpminer.model.problem import Problem
 from cpminer_native.compiler import entry
-from cpminer_native.itemsets import lists
+from cpminer_native.itemsets import lists, weighted
 from cpminer_native.itemsets.closure import least_rival
 from cpminer_native.itemsets.settings import Settings
-from cpminer_native.itemsets.tree import ENTRY, FRAME, SPAN, Lists, Root, new_lists
+from cpminer_native.itemsets.tree import ENTRY, FRAME, MOST_IN_A_KEY, SPAN, Lists, Root, new_lists
+from cpminer_native.itemsets.weighted import WEIGHTED_ENTRY, WEIGHTED_FRAME, WEIGHTED_SPAN, Ledger, new_ledger
 from cpminer_native.state.bits import words_for
 
 _MOST_TOKENS = 1 << 30  # spans have 32 bits, and the lists of several frames are stacked
@@ -20,33 +21,24 @@ _MOST_TOKENS = 1 << 30  # spans have 32 bits, and the lists of several frames ar
 
 def root_of(problem: Problem, settings: Settings) -> Root:
     """The root takes no perfect extensions, so it stands for the empty pattern alone."""
-    data, classes = problem.data, int(settings.limits.classes)
+    data, limits = problem.data, settings.limits
     if len(data.symbols) + len(data) > _MOST_TOKENS:
         raise BackendError(f"native:eclat takes up to {_MOST_TOKENS:,} records and item occurrences; mine a sample")
-    entries, candidates = _entries(problem, settings)
-    positions = np.zeros(len(data.vocabulary), np.int64)
-    positions[entries["symbol"][classes:]] = np.arange(classes, len(entries))
-    frame = np.zeros(1, FRAME)
-    frame["support"], frame["entries"] = len(data), len(entries)
-    frame["end"] = frame["candidates"] = candidates
-
-    tokens, width = int(entries["support"].sum()), words_for(len(data))
-    if lists.suits_vectors(len(data), len(entries), tokens):
-        length = (len(entries) + 1) * width
-        root = Root(frame, entries, positions, np.empty(length, np.uint64), new_lists(0), length + width, 0)
-    else:
-        room = lists.WORDS_PER_TOKEN * tokens + len(entries) + 2 * width
-        root = Root(frame, entries, positions, np.empty(0, np.uint64), new_lists(tokens + 1), room, tokens + 1)
-    everything = np.zeros(1, ENTRY)
-    everything["stop"] = len(data)
-    targets = np.zeros(len(data.vocabulary) + classes, np.uint32)
-    _project(_rows(data, classes), everything, root, targets, settings.limits)
-    frame["lists_top"] = 0  # the root keeps its lists to itself
-    return root
+    root, rows = _without_covers(problem, settings), _rows(data, int(limits.classes))
+    tokens = int(root.entries["support"].sum() if data.counts is None else (root.positions >= 0)[rows.tokens].sum())
+    is_dense = lists.suits_vectors(len(data), len(root.entries), tokens)
+    has_weights = data.counts is not None and not (is_dense and data.total_count <= MOST_IN_A_KEY)
+    if limits.sums_utilities or has_weights:
+        weighted_root = _with_weighted_rows(root, rows, tokens, data, limits)
+        if is_dense and limits.free:  # its witnesses are found far sooner in bit vectors
+            witnesses = _with_vectors(root, rows, None, limits)
+            return weighted_root._replace(words=witnesses.words, width=witnesses.width)
+        return weighted_root
+    return _with_vectors(root, rows, data.counts, limits) if is_dense else _with_lists(root, rows, tokens, limits)
 
 
-def _entries(problem: Problem, settings: Settings) -> tuple[Array, int]:
-    """The root's entries, and how many are candidates. Items that are excluded still make rivals."""
+def _without_covers(problem: Problem, settings: Settings) -> Root:
+    """Items that are excluded still make rivals."""
     data, limits = problem.data, settings.limits
     supports = data.symbol_supports
     candidates = np.flatnonzero(problem.usable & (limits.max_size > 0))
@@ -55,23 +47,98 @@ def _entries(problem: Problem, settings: Settings) -> tuple[Array, int]:
     items = np.concatenate(
         [len(supports) + np.arange(limits.classes), candidates, np.flatnonzero(threats & ~problem.usable)]
     )
-    entries = np.zeros(len(items), ENTRY)
+    entries, frame = np.zeros(len(items), ENTRY), np.zeros(1, FRAME)
     entries["symbol"] = entries["origin"] = items
     entries["support"] = (np.concatenate([supports, data.class_sizes]) if limits.classes else supports)[items]
-    return entries, len(candidates)
+    frame["support"], frame["entries"] = data.total_count, len(entries)
+    frame["end"] = frame["candidates"] = len(candidates)
+    positions = np.full(len(supports) + limits.classes, -1)
+    positions[items] = np.arange(len(items))
+    return Root(frame, entries, positions, len(data), np.empty(0, np.uint64), new_lists(0), np.empty(0, np.int64))
 
 
 def _rows(data: Dataset, classes: int) -> Lists:
     """The records, each with its class as one more symbol if classes are counted."""
     symbols, offsets = data.symbols, data.offsets
     if classes:
-        symbols = np.insert(symbols, offsets[:-1], len(data.vocabulary) + data.classes)
+        symbols = np.insert(symbols, offsets[1:], len(data.vocabulary) + data.classes)
         offsets = offsets + np.arange(len(offsets))
     spans = np.empty(len(data), SPAN)
     spans["start"], spans["stop"] = offsets[:-1], offsets[1:]
     return Lists(np.require(symbols, np.int32, ["C", "W"]).view(np.uint32), spans)
 
 
+def _with_lists(root: Root, rows: Lists, tokens: int, limits: Any) -> Root:
+    room = lists.WORDS_PER_TOKEN * tokens + len(root.entries) + 2 * words_for(root.rows)
+    root = root._replace(lists=new_lists(tokens + 1), words_room=room, lists_room=tokens + 1)
+    _project(rows, _all_of(rows, ENTRY), root, np.zeros(len(root.positions), np.uint32), limits)
+    return root
+
+
+def _with_vectors(root: Root, rows: Lists, counts: Array | None, limits: Any) -> Root:
+    """As in `merging.py`, a record has a row for each set bit of its count, among the rows of that power of two."""
+    shifts = np.zeros(0, np.int64)
+    if counts is not None:
+        groups = [rows.spans[counts >> power & 1 > 0] for power in range(int(counts.max()).bit_length())]
+        shifts = np.arange(len(groups)).repeat([words_for(len(group)) for group in groups])
+        padded = [part for group in groups for part in (group, np.zeros(-len(group) % 64, SPAN))]
+        rows = rows._replace(spans=np.concatenate(padded).view(SPAN))
+    width = words_for(len(rows.spans))
+    words = np.empty((len(root.entries) + 1) * width, np.uint64)
+    root = root._replace(rows=len(rows.spans), words=words, width=width, words_room=len(words) + width)
+    _project(rows, _all_of(rows, ENTRY), root, np.zeros(len(root.positions), np.uint32), limits)
+    words[: len(shifts)] = shifts
+    return root
+
+
+def _with_weighted_rows(root: Root, rows: Lists, tokens: int, data: Dataset, limits: Any) -> Root:
+    rows = rows._replace(spans=_widened(rows.spans, WEIGHTED_SPAN))
+    rows.spans["weight"] = 1 if data.counts is None else data.counts
+    ledger = new_ledger(tokens + 1, len(root.positions), root.rows, tokens)
+    root = root._replace(
+        frame=_widened(root.frame, WEIGHTED_FRAME),
+        entries=_widened(root.entries, WEIGHTED_ENTRY),
+        lists=new_lists(tokens + 1, WEIGHTED_SPAN),
+        gains=ledger.gains,
+        lists_room=tokens + 1,
+    )
+    targets = np.zeros(len(root.positions), np.uint32)
+    _project_weighted(rows, _gains(data, limits), _all_of(rows, WEIGHTED_ENTRY), root, targets, ledger, limits)
+    return root
+
+
+def _gains(data: Dataset, limits: Any) -> Array:
+    """For each token of `_rows`."""
+    gains: Array = np.zeros(len(data.symbols), np.int64)
+    if limits.sums_utilities and data._utilities:
+        gains = data._utilities.units * (1 if data.counts is None else data.counts.repeat(np.diff(data.offsets)))
+    return np.insert(gains, data.offsets[1:], 0) if limits.classes else gains
+
+
+def _widened(array: Array, dtype: np.dtype[Any]) -> Array:
+    """The same records with more fields, which are 0."""
+    wide = np.zeros(len(array), dtype)
+    wide[list(array.dtype.names or ())] = array
+    return wide
+
+
+def _all_of(rows: Lists, dtype: np.dtype[Any]) -> Array:
+    """An entry that lists every row."""
+    everything = np.zeros(1, dtype)
+    everything["stop"] = len(rows.spans)
+    return everything
+
+
 @entry
 def _project(rows: Lists, everything: Array, root: Root, targets: Array, limits: Any) -> None:
-    lists.project(rows, everything[0], root.frame[0], root.entries, targets, root.lists, root.words, limits.closed)
+    frame, is_dense = root.frame[0], root.width > 0
+    lists.project(rows, everything[0], frame, root.entries, targets, root.lists, root.words, limits.closed, is_dense)
+    frame.lists_top = 0  # the root keeps its lists to itself
+
+
+@entry
+def _project_weighted(
+    rows: Lists, gains: Array, everything: Array, root: Root, targets: Array, ledger: Ledger, limits: Any
+) -> None:
+    weighted.project(rows, gains, everything[0], root.frame[0], root.entries, targets, root.lists, ledger, limits)
+    root.frame[0].lists_top = 0

@@ -33,8 +33,7 @@ class ItemsetSearch(Search):
     def __init__(self, problem: Problem, classes: int) -> None:
         super().__init__(problem)
         self._settings = settings_of(problem, classes)
-        longest = int(np.diff(problem.data.offsets).max(initial=0))
-        self._walkers = Pool(partial(Walker, root_of(problem, self._settings), self._settings, longest))
+        self._walkers = Pool(partial(Walker, problem, root_of(problem, self._settings), self._settings))
 
     def solve(self, part: Part, control: Control) -> Generator[Found, None, None]:
         with self._walkers.borrow() as walker:

@@ -48,9 +48,10 @@ def settings_of(problem: Problem, classes: int) -> Settings:
     ratios = [(ratio.label, ratio.ratio.numerator, ratio.ratio.denominator) for ratio in problem.all(ClassRatio)]
     limits = registers(
         min_support=problem.min_support,
-        max_support=min([len(data), *(most.count for most in problem.all(SupportAtMost))]),
+        max_support=min([data.total_count, *(most.count for most in problem.all(SupportAtMost))]),
         min_size=min_size,
         max_size=max_size,
+        sums_utilities=problem.sums_utilities,
         classes=classes,
         closed=closed,
         share_numerator=share.numerator,
@@ -59,7 +60,7 @@ def settings_of(problem: Problem, classes: int) -> Settings:
         free=bool(problem.all(Freeness)),
         weighs_rivals=maximal or share < 1,  # rather than only ask whether one is in the whole cover
     )
-    when_perfect = np.where(sums.weights.any(axis=0), BRANCHED, OPTIONAL).astype(np.int8)
+    when_perfect = np.where(sums.weights.any(axis=0) | problem.sums_utilities, BRANCHED, OPTIONAL).astype(np.int8)
     if closed or limits.free:
         when_perfect[:] = REQUIRED if closed else DROPPED
     return Settings(limits, when_perfect, sums, np.array(ratios, RATIO))

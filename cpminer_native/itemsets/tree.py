@@ -26,9 +26,10 @@ at: Any = np.uintp
 signed: Any = np.int64
 
 
-def record(**fields: type) -> np.dtype[Any]:
-    """The type of an array whose elements have these fields as attributes, compiled or not."""
-    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+def record(base: np.dtype[Any] | None = None, **fields: type) -> np.dtype[Any]:
+    """The type of an array whose elements have these fields, after the base's, as attributes, compiled or not."""
+    inherited = [] if base is None else [(name, base[name]) for name in base.names or ()]
+    return np.dtype((np.record, np.dtype([*inherited, *fields.items()], align=True)))
 
 
 FRAME = record(
@@ -59,6 +60,7 @@ SPAN = record(start=np.uint32, stop=np.uint32)
 
 # A key is `position - (support << 32)`: one integer that sorts by falling support, and then by position.
 POSITION = (1 << 32) - 1
+MOST_IN_A_KEY = (1 << 31) - 1  # of support; only weighted rows have more
 
 
 class Lists(NamedTuple):
@@ -68,21 +70,28 @@ class Lists(NamedTuple):
     spans: Array
 
 
-def new_lists(tokens: int) -> Lists:
+def new_lists(tokens: int, span: np.dtype[Any] = SPAN) -> Lists:
     """Room for this many tokens."""
-    return Lists(np.empty(tokens, np.uint32), np.empty(tokens, SPAN))
+    return Lists(np.empty(tokens, np.uint32), np.empty(tokens, span))
 
 
 class Root(NamedTuple):
-    """The root's frame and entries, with their covers in one of the two forms. Threads share it."""
+    """The root's frame and entries, with their covers in one of the three forms. Threads share it."""
 
     frame: Array
     entries: Array
-    positions: Array  # of each symbol's entry
+    positions: Array  # of each symbol's entry, or -1
+    rows: int  # no frame has more
     words: Array
     lists: Lists
-    words_room: int  # the most that one more frame can take
-    lists_room: int
+    gains: Array  # for each token, if the rows are weighted
+    width: int = 0  # of the vectors in `words`, which follow as many shifts
+    words_room: int = 0  # the most that one more frame can take
+    lists_room: int = 0
+
+    @property
+    def is_weighted(self) -> bool:
+        return len(self.gains) > 0
 
 
 class Tree(NamedTuple):
@@ -96,10 +105,11 @@ class Tree(NamedTuple):
     required: Array
     optional: Array
     tallies: Array  # for each entry of the parent, its support in the child; all 0 between branches
+    supports: Array  # the tallies of the latest branch, where it touched them
     touched: Array  # the positions that were tallied
     targets: Array  # for each entry of the parent, 1 + its position in the child; all 0 between branches
     keys: Array
-    rival_keys: Array
+    rivals: Array  # their positions in the parent
 
 
 def new_tree(root: Root, longest: int) -> Tree:
@@ -110,7 +120,8 @@ def new_tree(root: Root, longest: int) -> Tree:
         form=0,
         need=0,  # the minimum support, or the floor's if that is higher
         rival_need=0,
-        min_size=0,  # likewise
+        min_size=0,  # these two likewise
+        min_utility=0,
         label=0,  # these four are the floor's
         positives=0,
         negatives=0,
@@ -125,14 +136,15 @@ def new_tree(root: Root, longest: int) -> Tree:
         frames=enlarged(root.frame, 1, longest + 2),
         entries=enlarged(root.entries, count, 4 * count),
         words=enlarged(root.words, len(root.words), len(root.words) + 2 * root.words_room),
-        lists=new_lists(2 * root.lists_room),
+        lists=new_lists(2 * root.lists_room, root.lists.spans.dtype),
         required=np.empty(longest + 1, np.int32),
         optional=np.empty(longest + 1, np.int32),
-        tallies=np.zeros(count, np.uint32),
+        tallies=np.zeros(count, np.int64 if root.is_weighted else np.uint32),
+        supports=np.empty(count, np.int64),
         touched=np.empty(count + 1, np.uint32),
         targets=np.zeros(count, np.uint32),
         keys=np.empty(count + 1, np.int64),
-        rival_keys=np.empty(count + 1, np.int64),
+        rivals=np.empty(count + 1, np.uint32),
     )
 
 

@@ -177,7 +177,7 @@ def widths_of_inner_nodes(shape):
     """The words in a bit vector, or 0 for lists, at the root and at each node below it that has a choice."""
     problem = plan_of(task_of(shape, "closed"), "native:eclat").encoded
     settings = settings_of(problem, classes=0)
-    walker = Walker(root_of(problem, settings), settings, longest=20)
+    walker = Walker(problem, root_of(problem, settings), settings)
     walker.set_floor(Floor())
     widths = set()
     while walker.advance(COUNT, 2000):
