@@ -17,6 +17,7 @@ from cpminer_native.itemsets import (
     maximality,
     merging,
     sums,
+    table,
     twins,
     utility,
     vectors,
@@ -100,6 +101,10 @@ def advance(
             _visit_cells(tree, limits, child, accepted, batch, sorter, output)
         elif accepted:
             child.next = families.report(tree, limits, child, sorter, output)
+            if merger is not None and _may_count_at_once(tree, limits, child):
+                cursor.counted += table.count(merger, tree.words, child, cursor.need)
+                cursor.work += table.work(child)
+                child.next = child.end
         if ledger is not None and limits.sums_utilities and output.fill.rows > row:  # then there are no families
             output.utilities[row] = child.utility
     return PAUSED
@@ -141,7 +146,7 @@ def _take_candidate(
     if limits.free and not limits.closed and _ends_freeness(tree, root, frame, chosen):
         stop = limits.classes
     tallied = frame.entries if limits.closed and frame.entries > 1 else stop
-    touched = _tally(tree, root, frame, chosen, tallied, ledger) if tallied else 0
+    touched = frequency.tally(tree, root, frame, chosen, tallied, limits.classes, ledger) if tallied else 0
     is_open = frequency.select(tree, settings, frame, child, touched, stop, ledger)
     if ledger is not None:
         utility.settle(tree, ledger.prospects, taken, child, touched, chosen if limits.closed else 0)
@@ -150,25 +155,6 @@ def _take_candidate(
     is_leaf = not child.candidates and cursor.min_utility <= 0  # a twin may earn more, and keep more candidates
     frame.after_leaf, child.after_leaf = chosen + 1 if is_leaf else 0, 0
     return child.length == frame.length + 1  # what closedness has added is not free
-
-
-@inline
-def _tally(tree: Tree, root: Root, frame: Any, chosen: int, stop: int, ledger: Ledger | None) -> int:
-    """Count at least the entries before `stop` in the cover of the `chosen` one. Returns how many were touched."""
-    cursor, taken = tree.cursor, tree.entries[at(frame.first + chosen)]
-    source = tree.lists if cursor.depth else root.lists
-    if ledger is not None:
-        gains = ledger.gains if cursor.depth else root.gains
-        touched, work = weighted.tally(source, gains, taken, tree.tallies, tree.touched, ledger.prospects)
-        cursor.work += 6 * work
-    elif frame.width:
-        touched = vectors.tally(tree.words, frame, chosen, stop, tree.tallies, tree.touched)
-        cursor.intersections += touched
-        cursor.work += touched * (frame.width + 4)
-    else:
-        touched, work = lists.tally(source, taken, tree.tallies, tree.touched)
-        cursor.work += 2 * work
-    return touched
 
 
 @inline
@@ -226,6 +212,19 @@ def _is_accepted(tree: Tree, settings: Settings, frame: Any, ledger: Ledger | No
         return False
     return not len(settings.sums.tests) or sums.may_hold(
         settings.sums, tree.required[: frame.length], tree.entries[:0], _NO_OTHER
+    )
+
+
+@inline
+def _may_count_at_once(tree: Tree, limits: Any, frame: Any) -> bool:
+    """Whether all the frequent patterns below the node are to be counted, and a table would do that sooner."""
+    if tree.cursor.form != families.COUNT or not limits.only_support or frame.length + 1 < limits.min_size:
+        return False
+    largest = min(frame.length + frame.spare + frame.candidates, limits.longest)
+    return (
+        largest <= limits.max_size
+        and _needs_covers(limits, frame)
+        and table.pays(tree.entries, frame, tree.cursor.need)
     )
 
 

@@ -26,10 +26,10 @@ from cpminer_native.state.output import Output, commit
 SILENT, PATTERNS, FAMILIES, COUNT = range(4)
 
 _MOST_CHANGES = 128  # each moves half of a pattern, so beyond this it is sorted afresh
-_MOST_COUNTED = 40  # with more optional items the count could overflow, so the family goes to Python
+MOST_COUNTED = 40  # with more optional items the count could overflow, so the family goes to Python
 # [n, k]: how many subsets of n items have fewer than k
-_SUBSETS_BELOW = np.cumsum(
-    [[0] + [comb(items, size) for size in range(_MOST_COUNTED + 1)] for items in range(_MOST_COUNTED + 1)], axis=1
+SUBSETS_BELOW = np.cumsum(
+    [[0] + [comb(items, size) for size in range(MOST_COUNTED + 1)] for items in range(MOST_COUNTED + 1)], axis=1
 )
 
 
@@ -63,9 +63,9 @@ def report(tree: Tree, limits: Any, frame: Any, sorter: Sorter, output: Output) 
     """Report in the cursor's form, and return how many optional items that dealt with."""
     cursor, size, spare = tree.cursor, frame.length, frame.spare
     most = min(spare, limits.max_size - size)
-    if cursor.form == COUNT and spare <= _MOST_COUNTED:
+    if cursor.form == COUNT and spare <= MOST_COUNTED:
         least = min(max(0, limits.min_size - size), most + 1)
-        cursor.counted += _SUBSETS_BELOW[at(spare), at(most + 1)] - _SUBSETS_BELOW[at(spare), at(least)]
+        cursor.counted += SUBSETS_BELOW[at(spare), at(most + 1)] - SUBSETS_BELOW[at(spare), at(least)]
         return spare
     is_short = size < cursor.min_size or size * frame.support < cursor.area
     if cursor.form == SILENT or (cursor.form != COUNT and is_short):

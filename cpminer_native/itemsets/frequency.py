@@ -1,12 +1,12 @@
-"""Turns the tallies of a branch into the child's entries: only the frequent ones stay."""
+"""Tallies the entries in a branch, and turns them into the child's: only the frequent ones stay."""
 
 from typing import Any
 
 from cpminer.model.arrays import Array
 from cpminer_native.compiler import inline
-from cpminer_native.itemsets import utility
+from cpminer_native.itemsets import lists, utility, vectors, weighted
 from cpminer_native.itemsets.settings import BRANCHED, OPTIONAL, REQUIRED, Settings
-from cpminer_native.itemsets.tree import MOST_IN_A_KEY, POSITION, Tree, at, signed
+from cpminer_native.itemsets.tree import MOST_IN_A_KEY, POSITION, Root, Tree, at, signed
 from cpminer_native.itemsets.twins import mark_outdone
 from cpminer_native.itemsets.weighted import Ledger
 
@@ -14,10 +14,37 @@ _MANY_RIVALS = 64
 
 
 @inline
+def tally(tree: Tree, root: Root, frame: Any, chosen: int, stop: int, classes: int, ledger: Ledger | None) -> int:
+    """Count the entries before `stop`, at least, in the cover of the `chosen` one. Returns how many were touched.
+
+    Afterwards the tree has the supports of those and of the classes. No other entry has enough to matter.
+    """
+    cursor, taken = tree.cursor, tree.entries[at(frame.first + chosen)]
+    source = tree.lists if cursor.depth else root.lists
+    if ledger is not None:
+        gains = ledger.gains if cursor.depth else root.gains
+        touched, work = weighted.tally(source, gains, taken, tree.tallies, tree.touched, ledger.prospects)
+        cursor.work += 4 * work
+    elif frame.width:
+        cursor.intersections += stop
+        cursor.work += stop * (frame.width + 2)
+        return vectors.tally(tree.words, frame, chosen, stop, cursor.rival_need, tree.supports, tree.touched)
+    else:
+        touched, work = lists.tally(source, taken, cursor.rival_need, tree.tallies, tree.touched)
+    cursor.work += 2 * work
+    for label in range(classes):
+        tree.supports[label] = tree.tallies[label]
+    for index in range(touched):
+        tree.supports[tree.touched[index]] = tree.tallies[tree.touched[index]]
+    lists.clear(source, taken, tree.tallies[: frame.entries], work)
+    return touched
+
+
+@inline
 def select(
     tree: Tree, settings: Settings, frame: Any, child: Any, touched: int, stop: int, ledger: Ledger | None
 ) -> bool:
-    """Write the child's entries and clear the tallies. Returns False if a rival is in the whole cover.
+    """Write the child's entries. Returns False if a rival is in the whole cover.
 
     The parent's entries before `stop` can stay candidates. They go by falling support, so a higher floor
     on the support only cuts their list short, and leaves each branch its number.
@@ -25,9 +52,8 @@ def select(
     entries, keys, classes = tree.entries, tree.keys, settings.limits.classes
     source, top = frame.first, child.first + classes
     for label in range(classes):
-        tree.supports[label], tree.tallies[label] = tree.tallies[label], 0
         _keep(tree, child.first + label, source, label)
-    candidates, rivals, best_rival = _sift(tree, settings.limits.closed, touched, stop, ledger)
+    candidates, rivals, best_rival = _sift(tree, settings.limits, touched, stop, ledger)
     if best_rival == child.support:
         if rivals > _MANY_RIVALS:
             mark_outdone(entries, frame, tree.rivals[:rivals], tree.supports, stop, best_rival)
@@ -55,17 +81,17 @@ def select(
 
 
 @inline
-def _sift(tree: Tree, with_rivals: int, touched: int, stop: int, ledger: Ledger | None) -> tuple[int, int, int]:
+def _sift(tree: Tree, limits: Any, touched: int, stop: int, ledger: Ledger | None) -> tuple[int, int, int]:
     """Write the keys of the candidates, and the rivals. Returns their numbers, and the best rival's support.
 
     Each key is written and then kept or not, because a test at this point cannot be predicted.
     """
     need, rival_need = tree.cursor.need, tree.cursor.rival_need
+    classes, with_rivals = limits.classes, limits.closed
     candidates = rivals = best_rival = 0
     for index in range(touched):
         position = tree.touched[index]
-        support = signed(tree.tallies[position])
-        tree.supports[position], tree.tallies[position] = support, 0
+        support = tree.supports[position] * (position >= classes)
         is_candidate = (support >= need) & (position < stop)
         if ledger is not None:
             is_candidate &= utility.may_join(tree.cursor, ledger.prospects[position])

@@ -19,6 +19,7 @@ from cpminer_native.itemsets.tree import Lists, at, signed
 from cpminer_native.state.bits import ZERO, bit
 from cpminer_native.state.prefetch import LOOKAHEAD, prefetch
 
+_CLEARED_PER_STEP = 16
 WORDS_PER_TOKEN = 2
 """Bit vectors are never chosen if they would take more memory than this."""
 
@@ -44,8 +45,8 @@ def is_dense(chosen: Any, entries: Array) -> bool:
 
 
 @kernel
-def tally(source: Lists, chosen: Any, tallies: Array, touched: Array) -> tuple[int, int]:
-    """Count the entries in the rows of the `chosen` one. Returns how many were touched, and the work."""
+def tally(source: Lists, chosen: Any, least: int, tallies: Array, touched: Array) -> tuple[int, int]:
+    """Count the entries in the rows of the `chosen` one. Returns how many have the `least` support, and the work."""
     tokens, spans = source
     count = work = 0
     last = chosen.stop - 1
@@ -55,10 +56,23 @@ def tally(source: Lists, chosen: Any, tallies: Array, touched: Array) -> tuple[i
         work += 16 + span.stop - span.start
         for token in range(span.start, span.stop):
             position = tokens[token]
-            touched[at(count)] = position  # kept only if it is new, without a branch
-            count += tallies[position] == 0
-            tallies[position] += 1
+            tallied = tallies[position] + 1
+            touched[at(count)], tallies[position] = position, tallied  # kept or not, without a branch
+            count += tallied == least
     return count, work
+
+
+@inline
+def clear(source: Lists, chosen: Any, tallies: Array, work: int) -> None:
+    """Set the tallies of a frame's entries back to 0: all at once, unless the rows were far less work."""
+    if len(tallies) <= _CLEARED_PER_STEP * work:
+        for position in range(len(tallies)):
+            tallies[position] = 0
+        return
+    for index in range(chosen.start, chosen.stop):
+        span = source.spans[at(index)]
+        for token in range(span.start, span.stop):
+            tallies[source.tokens[token]] = 0
 
 
 @kernel

@@ -22,7 +22,8 @@ from cpminer_native.compiler import inline, kernel
 from cpminer_native.itemsets.tree import at, signed
 from cpminer_native.state.bits import ONE, ZERO, fibonacci_hash, lowest_bit, without_lowest, words_for
 
-_ALL = ~ZERO
+ALL = ~ZERO
+TABLE_ITEMS = 13  # with more, the tables outgrow the cache, and most of their cells are infrequent
 _POWERS = 32
 _SIDES = (32, 16, 8, 4, 2, 1)
 _LEAST_WIDTH = 16
@@ -37,6 +38,7 @@ class Merger(NamedTuple):
     buckets: Array  # open addressing: 1 + the index of a row, or 0
     squares: Array  # of 64 x 64 bits each
     next_rows: Array  # for each power of two, where its next row goes in `squares`
+    table: Array  # two of those in `table.py`
 
 
 def new_merger(records: int) -> Merger:
@@ -48,6 +50,7 @@ def new_merger(records: int) -> Merger:
         np.empty(4 * rows, np.uint32),
         np.empty(rows, np.uint64),
         np.empty(_POWERS, np.int64),
+        np.empty(2 << TABLE_ITEMS, np.uint32),
     )
 
 
@@ -68,7 +71,7 @@ def merge(merger: Merger, words: Array, limits: Any, frame: Any) -> None:
     """
     classes = limits.classes
     telling = frame.entries if limits.weighs_rivals else classes + frame.candidates
-    count = _collect(merger, words, frame, classes, _ALL >> np.uint64(64 - telling))
+    count = _collect(merger, words, frame, classes, ALL >> np.uint64(64 - telling))
     width = _lay_out(merger, count)
     if (frame.entries + 1) * width < frame.entries * frame.width:
         frame.width, frame.shifts = width, frame.vectors
@@ -83,7 +86,7 @@ def _collect(merger: Merger, words: Array, frame: Any, classes: int, mask: np.ui
 
     Rows count as equal if they agree within the mask. Outside it, a merged row keeps the bits that all of them have.
     """
-    rows, weights, buckets, square, _ = merger
+    rows, weights, buckets, square = merger.rows, merger.weights, merger.buckets, merger.squares
     vectors, width, entries = frame.vectors, frame.width, frame.entries
     bits = 1
     while bits <= frame.entries and (1 << bits) < 2 * min(64 * width, frame.support):
@@ -136,7 +139,7 @@ def _lay_out(merger: Merger, count: int) -> int:
 @inline
 def _write(merger: Merger, count: int, words: Array, frame: Any) -> None:
     """Put each row under each power of two in its weight, and turn the rows back into vectors."""
-    rows, weights, _, squares, next_rows = merger
+    rows, weights, squares, next_rows = merger.rows, merger.weights, merger.squares, merger.next_rows
     vectors, shifts, width = frame.vectors, frame.shifts, frame.width
     for target in range(64 * width):
         squares[target] = ZERO
@@ -159,7 +162,7 @@ def _transpose(square: Array) -> None:
     """Mirror a square of 64 x 64 bits in its diagonal, by swapping ever smaller corners."""
     for side in _SIDES:
         shift = np.uint64(side)
-        mask = _ALL // ((ONE << shift) + ONE)  # the low `side` bits of every 2 * side
+        mask = ALL // ((ONE << shift) + ONE)  # the low `side` bits of every 2 * side
         for pair in range(32):
             upper = pair + (pair & -side)  # counts through the rows whose bit `side` is clear
             moved = ((square[at(upper)] >> shift) ^ square[at(upper + side)]) & mask

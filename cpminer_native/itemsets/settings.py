@@ -53,6 +53,8 @@ def settings_of(problem: Problem, classes: int) -> Settings:
         max_size=max_size,
         sums_utilities=problem.sums_utilities,
         classes=classes,
+        only_support=False,  # and the sizes decide
+        longest=int(np.diff(data.offsets).max(initial=0)),
         closed=closed,
         share_numerator=share.numerator,
         share_denominator=share.denominator,
@@ -60,6 +62,7 @@ def settings_of(problem: Problem, classes: int) -> Settings:
         free=bool(problem.all(Freeness)),
         weighs_rivals=maximal or share < 1,  # rather than only ask whether one is in the whole cover
     )
+    limits.only_support = not (closed or limits.free or classes or formulas) and limits.max_support == data.total_count
     when_perfect = np.where(sums.weights.any(axis=0) | problem.sums_utilities, BRANCHED, OPTIONAL).astype(np.int8)
     if closed or limits.free:
         when_perfect[:] = REQUIRED if closed else DROPPED

@@ -105,8 +105,8 @@ class Tree(NamedTuple):
     required: Array
     optional: Array
     tallies: Array  # for each entry of the parent, its support in the child; all 0 between branches
-    supports: Array  # the tallies of the latest branch, where it touched them
-    touched: Array  # the positions that were tallied
+    supports: Array  # the same, kept for the classes and the positions that were touched
+    touched: Array  # positions, among them all whose tally matters
     targets: Array  # for each entry of the parent, 1 + its position in the child; all 0 between branches
     keys: Array
     rivals: Array  # their positions in the parent
