@@ -27,7 +27,7 @@ from cpminer_native.itemsets.eclat_xor import Batch
 from cpminer_native.itemsets.families import Sorter
 from cpminer_native.itemsets.merging import Merger
 from cpminer_native.itemsets.settings import Settings
-from cpminer_native.itemsets.tree import Lists, Root, Tree, at, has_room
+from cpminer_native.itemsets.tree import Root, Tree, at, has_room
 from cpminer_native.itemsets.weighted import Ledger
 from cpminer_native.state.output import Output, is_full
 
@@ -74,7 +74,6 @@ def advance(
         tree.frames[at(depth + 1)] = frame  # the child starts as a copy
 
         chosen = limits.classes + branch - frame.spare
-        source = tree.lists if depth else root.lists
         if batch is not None:
             cursor.work += batch.live_counts[depth]
             if not eclat_xor.follow(batch, depth, frame.first + chosen):
@@ -90,11 +89,9 @@ def advance(
         child.next = child.spare
         child.end = child.spare + child.candidates if child.length < limits.max_size else 0
         if merger is not None and _needs_covers(limits, child):
-            _project(tree, limits, source, frame, chosen, child, merger)
+            _project(tree, limits, frame, chosen, child, merger)
         if ledger is not None and child.end > child.spare:
-            _project_weighted(
-                tree, limits, source, root.gains if depth == 0 else ledger.gains, frame, chosen, child, ledger
-            )
+            _project_weighted(tree, limits, root, frame, chosen, child, ledger)
 
         accepted, row = _is_accepted(tree, settings, child, ledger), output.fill.rows
         if batch is not None:
@@ -237,14 +234,15 @@ def _needs_covers(limits: Any, frame: Any) -> bool:
 
 
 @inline
-def _project(tree: Tree, limits: Any, source: Lists, frame: Any, chosen: int, child: Any, merger: Merger) -> None:
+def _project(tree: Tree, limits: Any, frame: Any, chosen: int, child: Any, merger: Merger) -> None:
     """Give the child its covers, in the form that suits."""
     if frame.width:
         vectors.project(tree.words, frame, chosen, child, tree.entries)
     else:
         taken, entries = tree.entries[frame.first + chosen], tree.entries[child.first : child.first + child.entries]
-        is_dense = lists.is_dense(taken, entries)
-        lists.project(source, taken, child, entries, tree.targets, tree.lists, tree.words, limits.closed, is_dense)
+        rows = taken.stop - taken.start
+        dense = lists.is_dense(rows, entries)
+        lists.project(tree.gathered, rows, child, entries, tree.targets, tree.lists, tree.words, limits.closed, dense)
     if merging.pays(tree.cursor, frame, child):
         merging.merge(merger, tree.words, limits, child)
     if limits.maximal and child.width:
@@ -252,10 +250,9 @@ def _project(tree: Tree, limits: Any, source: Lists, frame: Any, chosen: int, ch
 
 
 @inline
-def _project_weighted(
-    tree: Tree, limits: Any, source: Lists, gains: Array, frame: Any, chosen: int, child: Any, ledger: Ledger
-) -> None:
+def _project_weighted(tree: Tree, limits: Any, root: Root, frame: Any, chosen: int, child: Any, ledger: Ledger) -> None:
     taken, entries = tree.entries[frame.first + chosen], tree.entries[child.first : child.first + child.entries]
+    source, gains = (tree.lists, ledger.gains) if frame.length else (root.lists, root.gains)
     weighted.project(source, gains, taken, child, entries, tree.targets, tree.lists, ledger, limits)
 
 

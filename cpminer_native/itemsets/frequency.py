@@ -5,6 +5,7 @@ from typing import Any
 from cpminer.model.arrays import Array
 from cpminer_native.compiler import inline
 from cpminer_native.itemsets import lists, utility, vectors, weighted
+from cpminer_native.itemsets.gathering import gather
 from cpminer_native.itemsets.settings import BRANCHED, OPTIONAL, REQUIRED, Settings
 from cpminer_native.itemsets.tree import MOST_IN_A_KEY, POSITION, Root, Tree, at, signed
 from cpminer_native.itemsets.twins import mark_outdone
@@ -20,24 +21,32 @@ def tally(tree: Tree, root: Root, frame: Any, chosen: int, stop: int, classes: i
     Afterwards the tree has the supports of those and of the classes. No other entry has enough to matter.
     """
     cursor, taken = tree.cursor, tree.entries[at(frame.first + chosen)]
+    if frame.width:
+        cursor.intersections += stop
+        cursor.work += stop * (frame.width + 2)
+        return vectors.tally(tree.words, frame, chosen, stop, cursor.rival_need, tree.supports, tree.touched)
     source = tree.lists if cursor.depth else root.lists
     if ledger is not None:
         gains = ledger.gains if cursor.depth else root.gains
         touched, work = weighted.tally(source, gains, taken, tree.tallies, tree.touched, ledger.prospects)
-        cursor.work += 4 * work
-    elif frame.width:
-        cursor.intersections += stop
-        cursor.work += stop * (frame.width + 2)
-        return vectors.tally(tree.words, frame, chosen, stop, cursor.rival_need, tree.supports, tree.touched)
-    else:
-        touched, work = lists.tally(source, taken, cursor.rival_need, tree.tallies, tree.touched)
-    cursor.work += 2 * work
+        _keep_supports(tree, classes, touched)
+        lists.clear(tree.touched[:touched], tree.tallies[: frame.entries])
+        cursor.work += 6 * work
+        return touched
+    tokens = tree.gathered.tokens[: gather(source.tokens, source.spans[taken.start : taken.stop], tree.gathered)]
+    touched = lists.tally(tokens, cursor.rival_need, tree.tallies, tree.touched)
+    _keep_supports(tree, classes, touched)
+    lists.clear(tokens, tree.tallies[: frame.entries])
+    cursor.work += 2 * len(tokens) + 16 * (taken.stop - taken.start)
+    return touched
+
+
+@inline
+def _keep_supports(tree: Tree, classes: int, touched: int) -> None:
     for label in range(classes):
         tree.supports[label] = tree.tallies[label]
     for index in range(touched):
         tree.supports[tree.touched[index]] = tree.tallies[tree.touched[index]]
-    lists.clear(source, taken, tree.tallies[: frame.entries], work)
-    return touched
 
 
 @inline

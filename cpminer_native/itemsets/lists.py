@@ -15,11 +15,11 @@ from typing import Any
 
 from cpminer.model.arrays import Array
 from cpminer_native.compiler import inline, kernel
+from cpminer_native.itemsets.gathering import Rows
 from cpminer_native.itemsets.tree import Lists, at, signed
 from cpminer_native.state.bits import ZERO, bit
-from cpminer_native.state.prefetch import LOOKAHEAD, prefetch
 
-_CLEARED_PER_STEP = 16
+_CLEARED_PER_TOKEN = 16
 WORDS_PER_TOKEN = 2
 """Bit vectors are never chosen if they would take more memory than this."""
 
@@ -36,49 +36,39 @@ _suits_vectors = inline(suits_vectors)
 
 
 @inline
-def is_dense(chosen: Any, entries: Array) -> bool:
-    """Whether bit vectors suit these entries within the rows of the `chosen` one."""
+def is_dense(rows: int, entries: Array) -> bool:
+    """Whether bit vectors suit these entries."""
     tokens = 0
     for held in entries:
         tokens += held.support
-    return _suits_vectors(chosen.stop - chosen.start, len(entries), tokens)
+    return _suits_vectors(rows, len(entries), tokens)
 
 
 @kernel
-def tally(source: Lists, chosen: Any, least: int, tallies: Array, touched: Array) -> tuple[int, int]:
-    """Count the entries in the rows of the `chosen` one. Returns how many have the `least` support, and the work."""
-    tokens, spans = source
-    count = work = 0
-    last = chosen.stop - 1
-    for index in range(chosen.start, chosen.stop):
-        prefetch(tokens, spans[at(min(index + LOOKAHEAD, last))].start)
-        span = spans[at(index)]
-        work += 16 + span.stop - span.start
-        for token in range(span.start, span.stop):
-            position = tokens[token]
-            tallied = tallies[position] + 1
-            touched[at(count)], tallies[position] = position, tallied  # kept or not, without a branch
-            count += tallied == least
-    return count, work
+def tally(tokens: Array, least: int, tallies: Array, touched: Array) -> int:
+    """Count the entries among the tokens. Returns how many were touched: those that have the `least` support."""
+    count = 0
+    for position in tokens:
+        tallied = tallies[position] + 1
+        touched[at(count)], tallies[position] = position, tallied  # kept or not, without a branch
+        count += tallied == least
+    return count
 
 
 @inline
-def clear(source: Lists, chosen: Any, tallies: Array, work: int) -> None:
-    """Set the tallies of a frame's entries back to 0: all at once, unless the rows were far less work."""
-    if len(tallies) <= _CLEARED_PER_STEP * work:
-        for position in range(len(tallies)):
+def clear(tokens: Array, tallies: Array) -> None:
+    """Set the tallies of a frame's entries back to 0: all at once, unless there were far fewer tokens."""
+    if len(tallies) <= _CLEARED_PER_TOKEN * len(tokens):
+        tallies[:] = 0
+    else:
+        for position in tokens:
             tallies[position] = 0
-        return
-    for index in range(chosen.start, chosen.stop):
-        span = source.spans[at(index)]
-        for token in range(span.start, span.stop):
-            tallies[source.tokens[token]] = 0
 
 
 @kernel
 def project(
-    source: Lists,
-    chosen: Any,
+    rows: Rows,
+    count: int,
     child: Any,
     entries: Array,
     targets: Array,
@@ -87,7 +77,7 @@ def project(
     whole: int,
     as_vectors: bool,
 ) -> None:
-    """Give the child's `entries` their covers within the rows of the `chosen` one.
+    """Give the child's `entries` their covers within the first `count` rows.
 
     Unless rivals need the `whole` row, a span holds only the entries before its own.
     """
@@ -98,9 +88,9 @@ def project(
         held.start = held.stop = child.lists_top + tokens
         tokens += held.support
     if as_vectors:
-        _write_vectors(source, chosen, child, targets, words)
+        _write_vectors(rows, count, child, targets, words)
     else:
-        _write_lists(source, chosen, child.lists_top, entries, targets, lists, whole)
+        _write_lists(rows, count, child.lists_top, entries, targets, lists, whole)
         child.lists_top += tokens
         if not whole:
             _sort_rows(entries, lists)
@@ -109,14 +99,12 @@ def project(
 
 
 @inline
-def _write_lists(
-    source: Lists, chosen: Any, top: int, entries: Array, targets: Array, lists: Lists, whole: int
-) -> None:
+def _write_lists(rows: Rows, count: int, top: int, entries: Array, targets: Array, lists: Lists, whole: int) -> None:
     """Copy the rows and list them. If they are not to stay `whole`, leave them as `_sort_rows` takes them."""
-    for index in range(chosen.start, chosen.stop):
-        span, start = source.spans[at(index)], top
-        for token in range(span.start, span.stop):
-            target = targets[source.tokens[token]]
+    for row in range(count):
+        start = top
+        for token in range(rows.offsets[row], rows.offsets[row + 1]):
+            target = targets[rows.tokens[at(token)]]
             lists.tokens[at(top)] = max(target, 1) - 1
             top += target != 0
         if top - start < 2:  # it adds to no pair of entries
@@ -145,17 +133,25 @@ def _sort_rows(entries: Array, lists: Lists) -> None:
 
 
 @inline
-def _write_vectors(source: Lists, chosen: Any, child: Any, targets: Array, words: Array) -> None:
+def _write_vectors(rows: Rows, count: int, child: Any, targets: Array, words: Array) -> None:
     """Give the child bit vectors. Tokens that it drops set bits in its shifts, which are cleared after: no test."""
-    start, rows = child.words_top, chosen.stop - chosen.start
-    width = (rows + 63) >> 6
+    start, width = child.words_top, (count + 63) >> 6
     child.width, child.shifts, child.vectors = width, start, start + width
     child.words_top = start + (child.entries + 1) * width
-    for word in range(start, child.words_top):
-        words[at(word)] = ZERO
-    for row in range(rows):
-        span, word, mask = source.spans[at(chosen.start + row)], start + (row >> 6), bit(row)
-        for token in range(span.start, span.stop):
-            words[at(word + targets[source.tokens[token]] * width)] |= mask
-    for word in range(start, start + width):
-        words[at(word)] = ZERO
+    words[start : child.words_top] = ZERO
+    for word in range(width):
+        offsets = rows.offsets[64 * word : min(64 * word + 64, count) + 1]
+        _set_bits(rows.tokens[offsets[0] : offsets[-1]], offsets, rows.breaks, targets, words[start + word :], width)
+        words[at(start + word)] = ZERO
+
+
+@inline
+def _set_bits(tokens: Array, offsets: Array, breaks: Array, targets: Array, words: Array, width: int) -> None:
+    """For up to 64 rows, in one loop over their tokens. `breaks` counts the rows that end before each."""
+    breaks[: len(tokens) + 1] = 0
+    for row in range(1, len(offsets)):
+        breaks[at(offsets[row] - offsets[0])] += 1
+    row = signed(0)
+    for index in range(len(tokens)):
+        row += breaks[index]
+        words[at(targets[tokens[index]] * width)] |= bit(row)

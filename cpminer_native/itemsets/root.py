@@ -5,14 +5,15 @@ from typing import Any
 import numpy as np
 
 from cpminer.errors import BackendError
-from cpminer.model.arrays import Array
+from cpminer.model.arrays import Array, offsets_of, slices
 from cpminer.model.data import Dataset
 from cpminer.model.problem import Problem
 from cpminer_native.compiler import entry
 from cpminer_native.itemsets import lists, weighted
 from cpminer_native.itemsets.closure import least_rival
+from cpminer_native.itemsets.gathering import BLOCK, Rows, new_rows
 from cpminer_native.itemsets.settings import Settings
-from cpminer_native.itemsets.tree import ENTRY, FRAME, MOST_IN_A_KEY, SPAN, Lists, Root, new_lists
+from cpminer_native.itemsets.tree import ENTRY, FRAME, MOST_IN_A_KEY, Lists, Root, new_lists
 from cpminer_native.itemsets.weighted import WEIGHTED_ENTRY, WEIGHTED_FRAME, WEIGHTED_SPAN, Ledger, new_ledger
 from cpminer_native.state.bits import words_for
 
@@ -57,43 +58,46 @@ def _without_covers(problem: Problem, settings: Settings) -> Root:
     return Root(frame, entries, positions, len(data), np.empty(0, np.uint64), new_lists(0), np.empty(0, np.int64))
 
 
-def _rows(data: Dataset, classes: int) -> Lists:
+def _rows(data: Dataset, classes: int) -> Rows:
     """The records, each with its class as one more symbol if classes are counted."""
-    symbols, offsets = data.symbols, data.offsets
-    if classes:
-        symbols = np.insert(symbols, offsets[1:], len(data.vocabulary) + data.classes)
-        offsets = offsets + np.arange(len(offsets))
-    spans = np.empty(len(data), SPAN)
-    spans["start"], spans["stop"] = offsets[:-1], offsets[1:]
-    return Lists(np.require(symbols, np.int32, ["C", "W"]).view(np.uint32), spans)
+    if not classes:
+        return new_rows(data.symbols, data.offsets)
+    symbols = np.insert(data.symbols, data.offsets[1:], len(data.vocabulary) + data.classes)
+    return new_rows(symbols, data.offsets + np.arange(len(data.offsets)))
 
 
-def _with_lists(root: Root, rows: Lists, tokens: int, limits: Any) -> Root:
+def _with_lists(root: Root, rows: Rows, tokens: int, limits: Any) -> Root:
     room = lists.WORDS_PER_TOKEN * tokens + len(root.entries) + 2 * words_for(root.rows)
-    root = root._replace(lists=new_lists(tokens + 1), words_room=room, lists_room=tokens + 1)
-    _project(rows, _all_of(rows, ENTRY), root, np.zeros(len(root.positions), np.uint32), limits)
+    root = root._replace(lists=new_lists(tokens + BLOCK), words_room=room, lists_room=tokens + BLOCK)
+    _project(rows, root, np.zeros(len(root.positions), np.uint32), limits)
     return root
 
 
-def _with_vectors(root: Root, rows: Lists, counts: Array | None, limits: Any) -> Root:
-    """As in `merging.py`, a record has a row for each set bit of its count, among the rows of that power of two."""
+def _with_vectors(root: Root, rows: Rows, counts: Array | None, limits: Any) -> Root:
     shifts = np.zeros(0, np.int64)
     if counts is not None:
-        groups = [rows.spans[counts >> power & 1 > 0] for power in range(int(counts.max()).bit_length())]
-        shifts = np.arange(len(groups)).repeat([words_for(len(group)) for group in groups])
-        padded = [part for group in groups for part in (group, np.zeros(-len(group) % 64, SPAN))]
-        rows = rows._replace(spans=np.concatenate(padded).view(SPAN))
-    width = words_for(len(rows.spans))
+        rows, shifts = _by_powers_of_two(rows, counts)
+    width = words_for(len(rows.offsets) - 1)
     words = np.empty((len(root.entries) + 1) * width, np.uint64)
-    root = root._replace(rows=len(rows.spans), words=words, width=width, words_room=len(words) + width)
-    _project(rows, _all_of(rows, ENTRY), root, np.zeros(len(root.positions), np.uint32), limits)
+    root = root._replace(rows=len(rows.offsets) - 1, words=words, width=width, words_room=len(words) + width)
+    _project(rows, root, np.zeros(len(root.positions), np.uint32), limits)
     words[: len(shifts)] = shifts
     return root
 
 
-def _with_weighted_rows(root: Root, rows: Lists, tokens: int, data: Dataset, limits: Any) -> Root:
-    rows = rows._replace(spans=_widened(rows.spans, WEIGHTED_SPAN))
-    rows.spans["weight"] = 1 if data.counts is None else data.counts
+def _by_powers_of_two(rows: Rows, counts: Array) -> tuple[Rows, Array]:
+    """As in `merging.py`: a row for each set bit of a count, and the shift of each word. Empty rows fill the words."""
+    groups = [np.flatnonzero(counts >> power & 1) for power in range(int(counts.max()).bit_length())]
+    records = np.concatenate([np.pad(group, (0, -len(group) % 64), constant_values=len(counts)) for group in groups])
+    lengths = np.append(np.diff(rows.offsets), 0)[records]
+    shifts = np.arange(len(groups)).repeat([words_for(len(group)) for group in groups])
+    return new_rows(slices(rows.tokens, rows.offsets[records], lengths), offsets_of(lengths)), shifts
+
+
+def _with_weighted_rows(root: Root, rows: Rows, tokens: int, data: Dataset, limits: Any) -> Root:
+    spans, everything = np.zeros(len(data), WEIGHTED_SPAN), np.zeros(1, WEIGHTED_ENTRY)
+    spans["start"], spans["stop"], everything["stop"] = rows.offsets[:-1], rows.offsets[1:], len(data)
+    spans["weight"] = 1 if data.counts is None else data.counts
     ledger = new_ledger(tokens + 1, len(root.positions), root.rows, tokens)
     root = root._replace(
         frame=_widened(root.frame, WEIGHTED_FRAME),
@@ -103,7 +107,7 @@ def _with_weighted_rows(root: Root, rows: Lists, tokens: int, data: Dataset, lim
         lists_room=tokens + 1,
     )
     targets = np.zeros(len(root.positions), np.uint32)
-    _project_weighted(rows, _gains(data, limits), _all_of(rows, WEIGHTED_ENTRY), root, targets, ledger, limits)
+    _project_weighted(Lists(rows.tokens, spans), _gains(data, limits), everything, root, targets, ledger, limits)
     return root
 
 
@@ -122,17 +126,10 @@ def _widened(array: Array, dtype: np.dtype[Any]) -> Array:
     return wide
 
 
-def _all_of(rows: Lists, dtype: np.dtype[Any]) -> Array:
-    """An entry that lists every row."""
-    everything = np.zeros(1, dtype)
-    everything["stop"] = len(rows.spans)
-    return everything
-
-
 @entry
-def _project(rows: Lists, everything: Array, root: Root, targets: Array, limits: Any) -> None:
+def _project(rows: Rows, root: Root, targets: Array, limits: Any) -> None:
     frame, is_dense = root.frame[0], root.width > 0
-    lists.project(rows, everything[0], frame, root.entries, targets, root.lists, root.words, limits.closed, is_dense)
+    lists.project(rows, root.rows, frame, root.entries, targets, root.lists, root.words, limits.closed, is_dense)
     frame.lists_top = 0  # the root keeps its lists to itself
 
 

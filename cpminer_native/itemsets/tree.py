@@ -20,6 +20,7 @@ import numpy as np
 
 from cpminer.model.arrays import Array
 from cpminer_native.compiler import inline, registers
+from cpminer_native.itemsets.gathering import Rows, new_rows
 
 at: Any = np.uintp
 """Marks an index as not negative, which spares the test for wrapping around."""
@@ -102,6 +103,7 @@ class Tree(NamedTuple):
     entries: Array
     words: Array
     lists: Lists
+    gathered: Rows  # those of the latest branch in a frame with plain lists
     required: Array
     optional: Array
     tallies: Array  # for each entry of the parent, its support in the child; all 0 between branches
@@ -137,6 +139,7 @@ def new_tree(root: Root, longest: int) -> Tree:
         entries=enlarged(root.entries, count, 4 * count),
         words=enlarged(root.words, len(root.words), len(root.words) + 2 * root.words_room),
         lists=new_lists(2 * root.lists_room, root.lists.spans.dtype),
+        gathered=new_rows(np.empty(root.lists_room, np.int32), np.empty(root.rows + 1, np.int64)),
         required=np.empty(longest + 1, np.int32),
         optional=np.empty(longest + 1, np.int32),
         tallies=np.zeros(count, np.int64 if root.is_weighted else np.uint32),

@@ -28,17 +28,19 @@ def intersect(words: Array, one: int, other: int, target: int, width: int) -> No
 def tally(words: Array, frame: Any, chosen: int, stop: int, least: int, supports: Array, touched: Array) -> int:
     """Count the entries before `stop` in the cover of the `chosen` one. Returns how many have the `least` support."""
     vectors, shifts, width = frame.vectors, frame.shifts, frame.width
+    count = 0
     if width == 1:  # most frames of sparse data, where a loop over the words would cost more than its body
         cover, shift = words[at(vectors + chosen)], signed(words[at(shifts)])
         for position in range(stop):
-            supports[position] = popcount(words[at(vectors + position)] & cover) << shift
-    else:
-        for position in range(stop):
-            supports[position] = shared(words, vectors + chosen * width, vectors + position * width, shifts, width)
-    count = 0
+            support = popcount(words[at(vectors + position)] & cover) << shift
+            supports[position], touched[at(count)] = support, position
+            count += support >= least
+        return count
     for position in range(stop):
-        touched[at(count)] = position
-        count += supports[position] >= least
+        if position != chosen:
+            support = shared(words, vectors + chosen * width, vectors + position * width, shifts, width)
+            supports[position], touched[at(count)] = support, position
+            count += support >= least
     return count
 
 
