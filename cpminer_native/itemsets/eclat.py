@@ -241,8 +241,10 @@ def _project(tree: Tree, limits: Any, frame: Any, chosen: int, child: Any, merge
     else:
         taken, entries = tree.entries[frame.first + chosen], tree.entries[child.first : child.first + child.entries]
         rows = taken.stop - taken.start
-        dense = lists.is_dense(rows, entries)
-        lists.project(tree.gathered, rows, child, entries, tree.targets, tree.lists, tree.words, limits.closed, dense)
+        if lists.is_dense(rows, entries):
+            vectors.from_rows(tree.gathered, rows, child, entries, tree.words)
+        else:
+            lists.project(tree.gathered, rows, child, entries, tree.targets, tree.lists, limits.closed)
     if merging.pays(tree.cursor, frame, child):
         merging.merge(merger, tree.words, limits, child)
     if limits.maximal and child.width:

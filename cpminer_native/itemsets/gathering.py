@@ -21,13 +21,14 @@ class Rows(NamedTuple):
 
     tokens: Array
     offsets: Array
-    breaks: Array  # scratch space, with a byte for each token and one more
+    breaks: Array  # scratch space: for each token, how many rows end just before it
+    holders: Array  # scratch space: for each value of a token, which of 64 rows hold it
 
 
-def new_rows(tokens: Array, offsets: Array) -> Rows:
-    """Over these arrays, or over copies if kernels would not take them."""
+def new_rows(tokens: Array, offsets: Array, values: int) -> Rows:
+    """Over these arrays, or over copies if kernels would not take them. Tokens are below `values`."""
     tokens, offsets = np.require(tokens, np.int32, ["C", "W"]), np.require(offsets, np.int64, ["C", "W"])
-    return Rows(tokens.view(np.uint32), offsets, np.empty(len(tokens) + 1, np.uint8))
+    return Rows(tokens.view(np.uint32), offsets, np.empty(len(tokens) + 1, np.uint8), np.empty(values, np.uint64))
 
 
 @inline
@@ -45,11 +46,12 @@ def gather(tokens: Array, spans: Array, rows: Rows) -> int:
     return top
 
 
-def _copy_slice(source: Array, start: int, target: Array, place: int) -> None:
-    target[place : place + BLOCK] = source[start : start + BLOCK]
+def _copy_one_by_one(source: Array, start: int, target: Array, place: int) -> None:
+    for index in range(BLOCK):
+        target[place + index] = source[start + index]
 
 
-@instruction(_copy_slice)
+@instruction(_copy_one_by_one)
 def _copy_block(context: Any, source: Any, start: Any, target: Any, place: Any) -> Any:
     """In a few vector instructions. A loop of fixed length would be unrolled instead."""
     from llvmlite import ir

@@ -16,8 +16,7 @@ from typing import Any
 from cpminer.model.arrays import Array
 from cpminer_native.compiler import inline, kernel
 from cpminer_native.itemsets.gathering import Rows
-from cpminer_native.itemsets.tree import Lists, at, signed
-from cpminer_native.state.bits import ZERO, bit
+from cpminer_native.itemsets.tree import Lists, at
 
 _CLEARED_PER_TOKEN = 16
 WORDS_PER_TOKEN = 2
@@ -59,41 +58,28 @@ def tally(tokens: Array, least: int, tallies: Array, touched: Array) -> int:
 def clear(tokens: Array, tallies: Array) -> None:
     """Set the tallies of a frame's entries back to 0: all at once, unless there were far fewer tokens."""
     if len(tallies) <= _CLEARED_PER_TOKEN * len(tokens):
-        tallies[:] = 0
-    else:
-        for position in tokens:
+        for position in range(len(tallies)):
             tallies[position] = 0
+    else:
+        for token in tokens:
+            tallies[token] = 0
 
 
 @kernel
-def project(
-    rows: Rows,
-    count: int,
-    child: Any,
-    entries: Array,
-    targets: Array,
-    lists: Lists,
-    words: Array,
-    whole: int,
-    as_vectors: bool,
-) -> None:
-    """Give the child's `entries` their covers within the first `count` rows.
+def project(rows: Rows, count: int, child: Any, entries: Array, targets: Array, lists: Lists, whole: int) -> None:
+    """Give the child's `entries` their lists within the first `count` rows.
 
     Unless rivals need the `whole` row, a span holds only the entries before its own.
     """
-    tokens = signed(0)
+    top = child.lists_top
     for position in range(len(entries)):
         held = entries[position]
         targets[held.origin] = position + 1
-        held.start = held.stop = child.lists_top + tokens
-        tokens += held.support
-    if as_vectors:
-        _write_vectors(rows, count, child, targets, words)
-    else:
-        _write_lists(rows, count, child.lists_top, entries, targets, lists, whole)
-        child.lists_top += tokens
-        if not whole:
-            _sort_rows(entries, lists)
+        held.start = held.stop = child.lists_top
+        child.lists_top += held.support
+    _write_lists(rows, count, top, entries, targets, lists, whole)
+    if not whole:
+        _sort_rows(entries, lists)
     for position in range(len(entries)):
         targets[entries[position].origin] = 0
 
@@ -130,28 +116,3 @@ def _sort_rows(entries: Array, lists: Lists) -> None:
             span = spans[at(index)]
             span.stop = tokens[span.start] = tokens[span.start] - 1
             tokens[span.stop] = position
-
-
-@inline
-def _write_vectors(rows: Rows, count: int, child: Any, targets: Array, words: Array) -> None:
-    """Give the child bit vectors. Tokens that it drops set bits in its shifts, which are cleared after: no test."""
-    start, width = child.words_top, (count + 63) >> 6
-    child.width, child.shifts, child.vectors = width, start, start + width
-    child.words_top = start + (child.entries + 1) * width
-    words[start : child.words_top] = ZERO
-    for word in range(width):
-        offsets = rows.offsets[64 * word : min(64 * word + 64, count) + 1]
-        _set_bits(rows.tokens[offsets[0] : offsets[-1]], offsets, rows.breaks, targets, words[start + word :], width)
-        words[at(start + word)] = ZERO
-
-
-@inline
-def _set_bits(tokens: Array, offsets: Array, breaks: Array, targets: Array, words: Array, width: int) -> None:
-    """For up to 64 rows, in one loop over their tokens. `breaks` counts the rows that end before each."""
-    breaks[: len(tokens) + 1] = 0
-    for row in range(1, len(offsets)):
-        breaks[at(offsets[row] - offsets[0])] += 1
-    row = signed(0)
-    for index in range(len(tokens)):
-        row += breaks[index]
-        words[at(targets[tokens[index]] * width)] |= bit(row)

@@ -9,7 +9,7 @@ from cpminer.model.arrays import Array, offsets_of, slices
 from cpminer.model.data import Dataset
 from cpminer.model.problem import Problem
 from cpminer_native.compiler import entry
-from cpminer_native.itemsets import lists, weighted
+from cpminer_native.itemsets import lists, vectors, weighted
 from cpminer_native.itemsets.closure import least_rival
 from cpminer_native.itemsets.gathering import BLOCK, Rows, new_rows
 from cpminer_native.itemsets.settings import Settings
@@ -61,9 +61,9 @@ def _without_covers(problem: Problem, settings: Settings) -> Root:
 def _rows(data: Dataset, classes: int) -> Rows:
     """The records, each with its class as one more symbol if classes are counted."""
     if not classes:
-        return new_rows(data.symbols, data.offsets)
+        return new_rows(data.symbols, data.offsets, len(data.vocabulary))
     symbols = np.insert(data.symbols, data.offsets[1:], len(data.vocabulary) + data.classes)
-    return new_rows(symbols, data.offsets + np.arange(len(data.offsets)))
+    return new_rows(symbols, data.offsets + np.arange(len(data.offsets)), len(data.vocabulary) + classes)
 
 
 def _with_lists(root: Root, rows: Rows, tokens: int, limits: Any) -> Root:
@@ -91,7 +91,7 @@ def _by_powers_of_two(rows: Rows, counts: Array) -> tuple[Rows, Array]:
     records = np.concatenate([np.pad(group, (0, -len(group) % 64), constant_values=len(counts)) for group in groups])
     lengths = np.append(np.diff(rows.offsets), 0)[records]
     shifts = np.arange(len(groups)).repeat([words_for(len(group)) for group in groups])
-    return new_rows(slices(rows.tokens, rows.offsets[records], lengths), offsets_of(lengths)), shifts
+    return new_rows(slices(rows.tokens, rows.offsets[records], lengths), offsets_of(lengths), len(rows.holders)), shifts
 
 
 def _with_weighted_rows(root: Root, rows: Rows, tokens: int, data: Dataset, limits: Any) -> Root:
@@ -128,9 +128,11 @@ def _widened(array: Array, dtype: np.dtype[Any]) -> Array:
 
 @entry
 def _project(rows: Rows, root: Root, targets: Array, limits: Any) -> None:
-    frame, is_dense = root.frame[0], root.width > 0
-    lists.project(rows, root.rows, frame, root.entries, targets, root.lists, root.words, limits.closed, is_dense)
-    frame.lists_top = 0  # the root keeps its lists to itself
+    if root.width:
+        vectors.from_rows(rows, root.rows, root.frame[0], root.entries, root.words)
+    else:
+        lists.project(rows, root.rows, root.frame[0], root.entries, targets, root.lists, limits.closed)
+    root.frame[0].lists_top = 0  # the root keeps its lists to itself
 
 
 @entry

@@ -139,7 +139,7 @@ def new_tree(root: Root, longest: int) -> Tree:
         entries=enlarged(root.entries, count, 4 * count),
         words=enlarged(root.words, len(root.words), len(root.words) + 2 * root.words_room),
         lists=new_lists(2 * root.lists_room, root.lists.spans.dtype),
-        gathered=new_rows(np.empty(root.lists_room, np.int32), np.empty(root.rows + 1, np.int64)),
+        gathered=new_rows(np.empty(root.lists_room, np.int32), np.empty(root.rows + 1, np.int64), count),
         required=np.empty(longest + 1, np.int32),
         optional=np.empty(longest + 1, np.int32),
         tallies=np.zeros(count, np.int64 if root.is_weighted else np.uint32),

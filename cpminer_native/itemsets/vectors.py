@@ -3,9 +3,10 @@
 from typing import Any
 
 from cpminer.model.arrays import Array
-from cpminer_native.compiler import inline
+from cpminer_native.compiler import inline, kernel
+from cpminer_native.itemsets.gathering import Rows
 from cpminer_native.itemsets.tree import at, signed
-from cpminer_native.state.bits import popcount
+from cpminer_native.state.bits import ZERO, bit, popcount
 
 
 @inline
@@ -54,3 +55,33 @@ def project(words: Array, frame: Any, chosen: int, child: Any, entries: Array) -
         intersect(words, vectors + chosen * width, vectors + origin * width, top, width)
         top += width
     child.words_top = top
+
+
+@kernel
+def from_rows(rows: Rows, count: int, child: Any, entries: Array, words: Array) -> None:
+    """Give the child's `entries` their vectors over the first `count` rows."""
+    start, width = child.words_top, (count + 63) >> 6
+    child.width, child.shifts, child.vectors = width, start, start + width
+    child.words_top = start + (len(entries) + 1) * width
+    for word in range(width):
+        for position in range(len(entries)):
+            rows.holders[at(entries[position].origin)] = ZERO
+        _mark_holders(rows, 64 * word, min(64 * word + 64, count))
+        words[at(start + word)] = ZERO
+        for position in range(len(entries)):
+            words[at(start + (position + 1) * width + word)] = rows.holders[at(entries[position].origin)]
+
+
+@inline
+def _mark_holders(rows: Rows, first: int, stop: int) -> None:
+    """For up to 64 rows, in one loop over their tokens."""
+    start, breaks, holders = rows.offsets[at(first)], rows.breaks, rows.holders
+    tokens = rows.tokens[start : rows.offsets[at(stop)]]
+    for index in range(len(tokens) + 1):
+        breaks[index] = 0
+    for later in range(first + 1, stop):
+        breaks[at(rows.offsets[at(later)] - start)] += 1
+    row = signed(0)
+    for index in range(len(tokens)):
+        row += breaks[index]
+        holders[tokens[index]] |= bit(row)
