@@ -34,7 +34,7 @@ def tally(tree: Tree, root: Root, frame: Any, chosen: int, stop: int, classes: i
         cursor.work += 6 * work
         return touched
     tokens = tree.gathered.tokens[: gather(source.tokens, source.spans[taken.start : taken.stop], tree.gathered)]
-    touched = lists.tally(tokens, cursor.rival_need, tree.tallies, tree.touched)
+    touched = lists.tally(tokens, cursor.rival_need, tree.tallies[: frame.entries], tree.touched)
     _keep_supports(tree, classes, touched)
     lists.clear(tokens, tree.tallies[: frame.entries])
     cursor.work += 2 * len(tokens) + 16 * (taken.stop - taken.start)

@@ -47,6 +47,13 @@ def is_dense(rows: int, entries: Array) -> bool:
 def tally(tokens: Array, least: int, tallies: Array, touched: Array) -> int:
     """Count the entries among the tokens. Returns how many were touched: those that have the `least` support."""
     count = 0
+    if len(tallies) <= len(tokens):  # then it is cheaper to look at each entry afterwards
+        for token in tokens:
+            tallies[token] += 1
+        for position in range(len(tallies)):
+            touched[at(count)] = position
+            count += tallies[position] >= least
+        return count
     for position in tokens:
         tallied = tallies[position] + 1
         touched[at(count)], tallies[position] = position, tallied  # kept or not, without a branch
