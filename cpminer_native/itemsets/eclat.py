@@ -99,9 +99,7 @@ def advance(
         elif accepted:
             child.next = families.report(tree, limits, child, sorter, output)
             if merger is not None and _may_count_at_once(tree, limits, child):
-                cursor.counted += table.count(merger, tree.words, child, cursor.need)
-                cursor.work += table.work(child)
-                child.next = child.end
+                table.count(merger, tree.words, child, cursor)
         if ledger is not None and limits.sums_utilities and output.fill.rows > row:  # then there are no families
             output.utilities[row] = child.utility
     return PAUSED
@@ -159,10 +157,10 @@ def _ends_freeness(tree: Tree, root: Root, frame: Any, chosen: int) -> bool:
     """Whether no item can be added after the `chosen` entry: each would have to lower the support."""
     if tree.entries[at(frame.first + chosen)].support == tree.cursor.need:
         return True
-    source = tree.lists if tree.cursor.depth else root.lists
-    return 0 < chosen == frame.after_leaf and twins.repeats_previous(
-        tree.entries, frame, chosen, tree.words, source, len(root.gains) > 0
-    )
+    if not 0 < chosen == frame.after_leaf:
+        return False
+    source, is_weighted = tree.lists if tree.cursor.depth else root.lists, len(root.gains) > 0
+    return twins.repeats_previous(tree.entries, frame, chosen, tree.words, source, is_weighted)
 
 
 @inline
@@ -217,12 +215,9 @@ def _may_count_at_once(tree: Tree, limits: Any, frame: Any) -> bool:
     """Whether all the frequent patterns below the node are to be counted, and a table would do that sooner."""
     if tree.cursor.form != families.COUNT or not limits.only_support or frame.length + 1 < limits.min_size:
         return False
-    largest = min(frame.length + frame.spare + frame.candidates, limits.longest)
-    return (
-        largest <= limits.max_size
-        and _needs_covers(limits, frame)
-        and table.pays(tree.entries, frame, tree.cursor.need)
-    )
+    if min(frame.length + frame.spare + frame.candidates, limits.longest) > limits.max_size:
+        return False
+    return _needs_covers(limits, frame) and table.pays(tree.entries, frame, tree.cursor.need)
 
 
 @inline

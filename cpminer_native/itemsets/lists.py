@@ -19,6 +19,7 @@ from cpminer_native.itemsets.gathering import Rows
 from cpminer_native.itemsets.tree import Lists, at
 
 _CLEARED_PER_TOKEN = 16
+
 WORDS_PER_TOKEN = 2
 """Bit vectors are never chosen if they would take more memory than this."""
 

@@ -38,7 +38,7 @@ class Merger(NamedTuple):
     buckets: Array  # open addressing: 1 + the index of a row, or 0
     squares: Array  # of 64 x 64 bits each
     next_rows: Array  # for each power of two, where its next row goes in `squares`
-    table: Array  # two of those in `table.py`
+    table: Array  # room for two tables of `table.py`, which also borrows the squares
 
 
 def new_merger(records: int) -> Merger:

@@ -53,7 +53,7 @@ def settings_of(problem: Problem, classes: int) -> Settings:
         max_size=max_size,
         sums_utilities=problem.sums_utilities,
         classes=classes,
-        only_support=False,  # and the sizes decide
+        only_support=False,  # whether nothing else decides, but for the sizes
         longest=int(np.diff(data.offsets).max(initial=0)),
         closed=closed,
         share_numerator=share.numerator,

@@ -7,8 +7,6 @@ to those without, which leaves the support of every subset:
     rows            0    2    1    3
     after b         1    5    1    3
     after a         6    5    4    3
-
-The idea of finishing in a table of bit masks is from Borgelt's miners.
 """
 
 from typing import Any
@@ -43,18 +41,18 @@ def pays(entries: Array, frame: Any, need: int) -> bool:
     size, support = 1, frame.support * share * share
     while size < items and support >= need:
         size, support = size + 1, support * share
-    return SUBSETS_BELOW[at(items), at(size + 1)] * (_NODE_WORK + 2 * frame.width) > work(frame)
+    return SUBSETS_BELOW[at(items), at(size + 1)] * (_NODE_WORK + 2 * frame.width) > _work(frame)
 
 
 @inline
-def work(frame: Any) -> int:
+def _work(frame: Any) -> int:
     """In the cursor's steps."""
     return 50 * frame.width + (frame.candidates << frame.candidates) // 16
 
 
 @kernel
-def count(merger: Merger, words: Array, frame: Any, need: int) -> int:
-    """The patterns below a frame with bit vectors, if only the minimum support decides."""
+def count(merger: Merger, words: Array, frame: Any, cursor: Any) -> None:
+    """Count the frequent patterns below a frame with bit vectors, in place of its branches."""
     cells = 1 << frame.candidates
     table, spare = merger.table[:cells], merger.table[cells : 2 * cells]
     _transpose(words, frame, merger.squares)
@@ -62,10 +60,12 @@ def count(merger: Merger, words: Array, frame: Any, need: int) -> int:
     for _ in range(frame.candidates):
         _add_supersets(table, spare)
         table, spare = spare, table
-    frequent, least = 0, np.uint32(need)
+    frequent, least = 0, np.uint32(cursor.need)
     for subset in range(1, cells):
         frequent += table[at(subset)] >= least
-    return frequent << frame.spare
+    cursor.counted += frequent << frame.spare
+    cursor.work += _work(frame)
+    frame.next = frame.end
 
 
 @inline

@@ -28,7 +28,7 @@ def mark_outdone(entries: Array, frame: Any, rivals: Array, supports: Array, sto
 def repeats_previous(
     entries: Array, frame: Any, chosen: int, words: Array, lists: Lists, lists_every_row: bool
 ) -> bool:
-    """Whether the entry is seen to be a twin of the one before it."""
+    """Whether the entry is seen to be a twin of the one before it. Plain lists leave out a row of one token."""
     this, previous = entries[at(frame.first + chosen)], entries[at(frame.first + chosen - 1)]
     if this.support != previous.support:
         return False

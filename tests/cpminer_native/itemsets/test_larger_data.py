@@ -173,6 +173,17 @@ def test_a_part_means_the_same_in_every_form_and_under_any_floor(shape, mix):
         parts += last.parts if isinstance(last, Rest) else [None]
 
 
+@pytest.mark.parametrize("counted", [False, True])
+@pytest.mark.parametrize("sizes", [(), (cm.MinSize(4),), (cm.MaxSize(9),)], ids=repr)
+def test_a_table_counts_what_the_branches_list(sizes, counted):
+    records = list(dataset("dense"))[:700]
+    data = cm.Transactions(records, counts=[1 + number % 5 for number in range(700)] if counted else None)
+    search = plan_of(cm.Task(data, cm.MinSupport(0.1), *sizes), "native:eclat").search
+    listing, counting = Control(), Control(Form.COUNT)
+    assert sum(search.solve(None, counting)) == sum(map(len, search.solve(None, listing)))
+    assert counting.statistics["nodes"] < listing.statistics["nodes"]
+
+
 def widths_of_inner_nodes(shape):
     """The words in a bit vector, or 0 for lists, at the root and at each node below it that has a choice."""
     problem = plan_of(task_of(shape, "closed"), "native:eclat").encoded
