@@ -104,7 +104,7 @@ def _sift(tree: Tree, limits: Any, touched: int, stop: int, ledger: Ledger | Non
         is_candidate = (support >= need) & (position < stop)
         if ledger is not None:
             is_candidate &= utility.may_join(tree.cursor, ledger.prospects[position])
-        tree.keys[at(candidates)] = position - (support << 32)
+        tree.keys[at(candidates)] = position - ((support & MOST_IN_A_KEY) << 32)
         candidates += is_candidate
         if with_rivals:
             is_rival = (support >= rival_need) & (position != stop) & (not is_candidate)
@@ -139,7 +139,7 @@ def sort(keys: Array, count: int, supports: Array | None) -> None:
 
 @inline
 def _comes_after(key: int, other: int, supports: Array | None) -> bool:
-    """The `supports` stand in for those that have overflowed their keys."""
+    """The `supports` stand in for those that are too large for their keys."""
     if supports is not None and supports[key & POSITION] != supports[other & POSITION]:
         return supports[key & POSITION] < supports[other & POSITION]
     return key > other
