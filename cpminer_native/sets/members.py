@@ -17,7 +17,7 @@ from cpminer._limits import limits
 from cpminer.model.arrays import Array, offsets_of, pack_rows
 from cpminer.model.block import Block
 from cpminer.model.problem import SetProblem
-from cpminer_native.compiler import entry, inline
+from cpminer_native.compiler import entry, inline, kernel
 from cpminer_native.state.bits import ZERO, lowest_bit, popcount, weight_of, without_lowest, words_for
 from cpminer_native.state.output import Output, commit
 
@@ -145,21 +145,27 @@ def fits(members: Members, row: int, union: Union, depth: int, needs: Any) -> bo
 @inline
 def join(members: Members, position: int, union: Union, depth: int) -> None:
     """Make this the member number `depth`."""
-    support = union.supports[depth]
+    support = 0
     for index in range(members.items.shape[1]):
         union.items[depth + 1, index] = union.items[depth, index] | members.items[position, index]
     for index in range(members.covers.shape[1]):
         union.covers[depth + 1, index] = union.covers[depth, index] | members.covers[position, index]
-        support += _support_of(members, members.covers[position, index] & ~union.covers[depth, index], index)
+        support += popcount(union.covers[depth + 1, index])
+    if len(members.counts):
+        support = _shared_support(members.counts, union.covers[depth + 1], union.covers[depth + 1])
     union.positions[depth] = position
     union.supports[depth + 1] = support
     union.areas[depth + 1] = union.areas[depth] + members.areas[position]
 
 
-@inline
-def _support_of(members: Members, word: np.uint64, index: int) -> int:
-    """Of the records in word `index` of a cover."""
-    return weight_of(word, index, members.counts) if len(members.counts) else popcount(word)
+@kernel
+def _shared_support(counts: Array, one: Array, other: Array) -> int:
+    """Of the records in both vectors."""
+    support = 0
+    for index in range(len(one)):
+        word = one[index] & other[index]
+        support += weight_of(word, index, counts) if len(counts) else popcount(word)
+    return support
 
 
 @inline
@@ -173,9 +179,7 @@ def report(members: Members, union: Union, k: int, output: Output) -> None:
             place -= 1
         tokens[place] = member
     for label in range(len(members.classes)):
-        count = 0
-        for index in range(members.covers.shape[1]):
-            count += _support_of(members, members.classes[label, index] & union.covers[k, index], index)
+        count = _shared_support(members.counts, members.classes[label], union.covers[k])
         output.class_counts[output.fill.rows, label] = count
     commit(output, k, union.supports[k])
 
