@@ -34,7 +34,8 @@ def new_rows(tokens: Array, offsets: Array, values: int) -> Rows:
 @inline
 def gather(tokens: Array, spans: Array, rows: Rows) -> int:
     """Make these spans the rows. Returns the number of their tokens."""
-    top = rows.offsets[0] = 0
+    top: Any = 0
+    rows.offsets[0] = 0
     for index in range(len(spans)):
         prefetch(tokens, spans[np.uintp(min(index + LOOKAHEAD, len(spans) - 1))].start)
         start, stop = np.int64(spans[index].start), np.int64(spans[index].stop)

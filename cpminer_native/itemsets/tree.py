@@ -28,9 +28,12 @@ signed: Any = np.int64
 
 
 def record(base: np.dtype[Any] | None = None, **fields: type) -> np.dtype[Any]:
-    """The type of an array whose elements have these fields, after the base's, as attributes, compiled or not."""
+    """The type of an array whose elements have these fields and the base's as attributes, compiled or not.
+
+    The base's come last, or Numba would take the type for a subtype, and warn.
+    """
     inherited = [] if base is None else [(name, base[name]) for name in base.names or ()]
-    return np.dtype((np.record, np.dtype([*inherited, *fields.items()], align=True)))
+    return np.dtype((np.record, np.dtype([*fields.items(), *inherited], align=True)))
 
 
 FRAME = record(
