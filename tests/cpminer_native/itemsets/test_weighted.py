@@ -2,7 +2,6 @@
 
 import random
 from functools import cache
-from itertools import count
 
 import numpy as np
 import pytest
@@ -120,23 +119,27 @@ def test_solutions_match_a_plain_miner(shape, counted, priced, name):
 
 
 @pytest.mark.parametrize("name", ["all", "closed"])
-@pytest.mark.parametrize("shape", ["sparse", "dense"])
-def test_parts_lose_and_repeat_nothing_while_the_floor_rises(shape, name):
-    search = plan_of(cm.Task(dataset(shape, "small", True), CONSTRAINTS[name], cm.MinUtility(1)), ECLAT).search
+def test_a_part_means_the_same_under_any_floor(name):
+    """Each is cut under one floor, and solved under a higher one. The commonest item is the first to be dropped."""
+    rng = random.Random(name)
+    records = [[item for item in range(9) if rng.random() < (0.6 if item else 0.8)] for _ in range(1200)]
+    data = cm.Transactions(records, utilities=[[1 if 0 in record else 100] * len(record) for record in records])
+    search = plan_of(cm.Task(data, CONSTRAINTS[name], cm.MinUtility(1)), ECLAT).search
     everything = Block.join(drain(search))
-    highest, parts, listed = int(np.quantile(everything.utilities, 0.9)), [None], []
-    for step in count(1):
-        floor = Floor(support=min(step // 3, 3), utility=min(highest, highest * step // 6))
-        for found in search.solve(parts.pop(), Control(floor=floor, sharing=True)):
-            parts += reversed(found.parts) if isinstance(found, Rest) else []
-            listed += [] if isinstance(found, Rest) else list(found)
-        if not parts:
-            break
-    assert step > 6
-    assert len(listed) < len(everything)
-    seen = set(listed)
-    assert listed == [items for items in everything if items in seen]
-    assert seen >= set(everything.take((everything.utilities >= highest) & (everything.supports >= 3)))
+    for _ in range(20):
+        low, high = sorted(rng.sample(everything.utilities.tolist(), 2))
+        floor, parts, listed = Floor(utility=low), [None], []
+        for _ in range(rng.randint(1, 30)):
+            found = list(search.solve(parts.pop(0), Control(floor=floor, sharing=True))) if parts else []
+            parts[:0] = found.pop().parts if found and isinstance(found[-1], Rest) else []
+            listed += found
+        for part in parts:
+            listed += search.solve(part, Control(floor=Floor(support=10, utility=high)))
+        wanted, block = (
+            list(some.take((some.utilities >= high) & (some.supports >= 10))) if len(some) else []
+            for some in (everything, Block.join(listed))
+        )
+        assert block == wanted
 
 
 def test_the_bounds_spare_a_huge_family():
