@@ -17,6 +17,7 @@ def tiny_tasks() -> list[tuple[str, str, Callable[[], object]]]:
 
     records = ["abcab", "bca", "acb", "cc"]
     items, words, events = cm.Transactions(records), cm.Sequences(records), cm.EventSequences(records)
+    sales = cm.Transactions(records, utilities=[range(len(record)) for record in records])
     priced = cm.Sequences(records, utilities=[range(len(record)) for record in records])
     # Less would be sampled without hashing, and matched without a kernel.
     word, many = cm.Sequences(["abcdef"]), cm.Sequences(["abcdef"] * 300)
@@ -32,6 +33,7 @@ def tiny_tasks() -> list[tuple[str, str, Callable[[], object]]]:
     return [
         ("itemsets", "all, closed, maximal and free", mining(items)),
         ("itemsets", "hashing", hashing(cm.Task(cm.Transactions(["abcdef"])))),
+        ("itemsets", "counts and utility", mining(sales, cm.MinUtility(4))),
         ("itemsets", "native:matrix", mining(items, backend="native:matrix")),
         ("sequences", "all", mining(words)),
         ("sequences", "closed and maximal", mining(words, cm.Closed())),
