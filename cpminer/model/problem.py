@@ -37,6 +37,8 @@ class Problem:
     """The same for `Block.utilities`. Only then does a floor or a condition bound the utility."""
     drops_beaten: bool = field(default=False, kw_only=True)
     """Whether a search may leave out a solution that has a super-pattern with the same cover."""
+    drops_redundant: bool = field(default=False, kw_only=True)
+    """The same for one that has a sub-pattern with the same cover."""
     is_relaxed: bool = field(default=False, kw_only=True)
     """Whether embedding constraints were left to a filter, so that covers here are larger than the task's."""
 
