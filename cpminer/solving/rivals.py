@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
-from itertools import takewhile
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from cpminer.model.arrays import Array, run_starts, stable_order
 from cpminer.model.block import Block, Tokens
 from cpminer.model.constraints.base import Relation
 from cpminer.model.matching import Matcher
+from cpminer.solving.equal_covers import cover_numbers, likely_groups, nested_pairs
 
 _LONGEST_SHORTENED = 32
 
@@ -50,11 +50,10 @@ def _counts(elements: list[Tokens]) -> Counter[int]:
 
 def unbeaten(block: Block, relation: Relation, matcher: Matcher, give_up: Callable[[], bool]) -> Array:
     """A mask of the patterns that no other in the block beats. After `give_up`, the undecided ones are left out."""
-    groups = _groups(block, relation, matcher, give_up)
-    if groups is None:
-        return np.zeros(len(block), bool)
-    sizes, order = block.sizes, stable_order(groups)
-    counts = np.diff(np.append(np.flatnonzero(run_starts(groups[order])), len(block)))
+    rows, groups = _contenders(block, relation, matcher, give_up)
+    by_group = stable_order(groups)
+    sizes, order = block.sizes, rows[by_group]
+    counts = np.diff(np.append(np.flatnonzero(run_starts(groups[by_group])), len(rows)))
     kept = np.zeros(len(block), bool)
     kept[order[np.repeat(counts == 1, counts)]] = True
     for stop, count in zip(counts.cumsum()[counts > 1].tolist(), counts[counts > 1].tolist(), strict=True):
@@ -65,17 +64,20 @@ def unbeaten(block: Block, relation: Relation, matcher: Matcher, give_up: Callab
     return kept
 
 
-def _groups(block: Block, relation: Relation, matcher: Matcher, give_up: Callable[[], bool]) -> Array | None:
-    """Numbers such that a pattern and one that contains it are rivals exactly when they have the same."""
+def _contenders(block: Block, relation: Relation, matcher: Matcher, give_up: Callable[[], bool]) -> tuple[Array, Array]:
+    """The rows still to be judged, and their groups. A pattern and one that contains it are rivals if in one group."""
+    rows = np.arange(len(block))
     if relation == "maximal":
-        return np.zeros(len(block), np.int64)
+        return rows, np.zeros(len(block), np.int64)
     if matcher.embedding.is_monotone:  # the longer one's cover lies within the other's
-        return block.supports
-    if block.cover_keys is not None:
-        return block.cover_keys
-    covers = takewhile(lambda _: not give_up(), matcher.each_cover(block))
-    keys = np.fromiter((matcher.record_keys[cover].sum() for cover in covers), np.uint64)
-    return keys if len(keys) == len(block) else None
+        return rows, block.supports
+    groups = likely_groups(block, matcher, give_up)
+    if groups is None:
+        return rows[:0], rows[:0]
+    shorter, longer = nested_pairs(block, groups, matcher, give_up)
+    rows = np.delete(rows, longer if relation == "free" else shorter)  # whatever these would beat, their rivals beat
+    numbers = cover_numbers(block, rows, groups, matcher, give_up)
+    return rows[numbers >= 0], numbers[numbers >= 0]
 
 
 def _unbeaten_rows(
