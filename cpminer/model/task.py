@@ -229,11 +229,12 @@ def _normalise(draft: Draft) -> Statement:
     problem = Problem(matcher, draft.min_support, tuple(conditions), _reads_classes(draft))
     problem = replace(problem, sums_utilities=_reads_utilities(draft))
     if (draft.embedding.bounds_steps or draft.embedding.is_anchored) and not draft.embedding.predicates:
-        has_longer_rivals = any(rivalry.relation != "free" and not rivalry.among_solutions for rivalry in rivalries)
+        among_all = {rivalry.relation for rivalry in rivalries if not rivalry.among_solutions}
         problem = replace(
             problem,
             keys_covers=any(rivalry.relation != "maximal" for rivalry in rivalries),
-            drops_beaten=has_longer_rivals and not draft.embedding.is_anchored,
+            drops_beaten=bool(among_all - {"free"}) and not draft.embedding.is_anchored,
+            drops_redundant="free" in among_all,
         )
     if problem.kind == "events" and not draft.ranking and any(rivalry.relation != "free" for rivalry in wanted):
         _check_events(problem)

@@ -156,7 +156,7 @@ def _winners(statement: Statement, run: Run) -> Block:
 def _all_rivals(problem: Problem, relation: Relation) -> Problem:
     """A problem whose solutions include every rival: each is frequent, and a shorter one keeps upper bounds."""
     if relation != "free":
-        return replace(problem, conditions=())
+        return replace(problem, conditions=(), drops_redundant=False)
     upper_bounds = [total for total in problem.all(SymbolSum) if (total.weights <= 0).all()]
     return replace(problem, conditions=tuple(upper_bounds), drops_beaten=False)
 

@@ -52,6 +52,12 @@ def siblings(branch: Branch) -> Array:
 
 
 @inline
+def breadth(branch: Branch, size: int) -> int:
+    """The number of choices in the frame of a prefix. Unlike a view, it is compiled only once."""
+    return branch.frames[size + 1] - branch.frames[size]
+
+
+@inline
 def offer(branch: Branch, token: int, support: int) -> None:
     """Add a choice to the current node."""
     top = branch.frames[branch.at.depth + 1]

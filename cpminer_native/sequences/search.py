@@ -2,10 +2,12 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from cpminer.model.arrays import Array
 from cpminer_native.compiler import entry, inline
-from cpminer_native.sequences.branch import Branch, descend, frame, offer, sort, withdraw
-from cpminer_native.sequences.database import SIGNED, Database, symbol_of, weigh
+from cpminer_native.sequences.branch import Branch, breadth, descend, frame, offer, sort, withdraw
+from cpminer_native.sequences.database import Database, symbol_of, weigh
 from cpminer_native.sequences.projections.interface import Projection, count, expand, has_room, list_cover, project
 from cpminer_native.sequences.propagators.bide import Bide, back_scan, has_rival
 from cpminer_native.sequences.propagators.classes import Classes, count_classes, is_hopeless, meets_ratios
@@ -17,7 +19,7 @@ from cpminer_native.sequences.propagators.freeness import (
     FREE,
     NONE_FREE_BELOW,
     Shortening,
-    can_lose_a_record,
+    are_all_alike,
     judge_freeness,
 )
 from cpminer_native.sequences.propagators.outgrown import is_outgrown, note_frequent
@@ -28,9 +30,9 @@ from cpminer_native.state.trail import restore, save
 
 DONE, PAUSED, NEEDS_ROOM = range(3)
 
-# A full scan for rivals reads up to a whole record for each slot. A longer pattern than this gets one only if
-# neither the back-scan nor its children rule it out, which in a long run of symbols leaves just the last.
-_LONGEST_SCANNED_FIRST = 16
+_PRUNES: Any = np.True_  # a NumPy value, or Numba would compile the kernel anew for the constant
+_FEW_CHILDREN = 3
+_LONGEST_UNFORCED = 16  # to look for a forced symbol pays only in records that are alike, where patterns grow long
 
 
 class Settings(NamedTuple):
@@ -41,6 +43,7 @@ class Settings(NamedTuple):
     rival_support: int  # a longer pattern with this support, or with that of the pattern itself, rules it out
     is_monotone: bool
     drops_beaten: bool  # rivals are judged after the search, which may leave out what has a longer one
+    wants_free: bool  # nothing is lost with a pattern that has the cover of a shorter one
     reads_cover: bool
     offers_joins: bool  # whether the projection tells a new element from a join
     offers_exactly: bool  # whether the choices are all the frequent children, each with its very support
@@ -90,8 +93,8 @@ def advance(
             _report(db, state)
         budget -= settings.node_cost + choice.support
         if bide is not None:
-            budget -= (bide.scan.work - state.run.scanned) >> 4
-            state.run.scanned = bide.scan.work
+            budget -= (bide.periods.held.work - state.run.scanned) >> 4
+            state.run.scanned = bide.periods.held.work
     return PAUSED
 
 
@@ -122,7 +125,6 @@ def _visit(
 ) -> bool:
     """Propagate a new node, leave its choices in its frame, and say whether it is a solution."""
     branch, size = state.branch, state.branch.at.depth
-    pattern = branch.pattern[:size]
     branch.supports[size] = 0  # until the node is known to be frequent and of use
     needed = tokens_needed(state.circuit, size, choice.token) if len(state.circuit.needs) else 0
     if size + needed > settings.max_size:
@@ -139,28 +141,28 @@ def _visit(
     is_solution &= size >= state.run.size and size * support >= state.run.area
     is_solution &= branch.at.utility >= branch.at.min_utility or not settings.sums_exactly
     if bide is not None:
-        note_frequent(bide.outgrown, db, pattern)
-        # What the back-scan finds is such a rival, so for most patterns one scan answers both questions.
-        is_long = size > _LONGEST_SCANNED_FIRST
-        if is_long or has_rival(bide, db, pattern, cover, support, SIGNED(0)):
-            if back_scan(bide, db, pattern, cover):
-                return False
-            is_solution &= is_long
+        note_frequent(bide.outgrown, db, branch.pattern[:size])
     grows = size < settings.max_size
-    if shortening is not None:
-        verdict = judge_freeness(shortening, db, pattern, cover)
-        if verdict == NONE_FREE_BELOW:
+    if settings.wants_free and bide is None:  # otherwise the children are needed as rivals
+        grows &= records > state.run.least  # a free extension has to lose a record
+        if shortening is not None:
+            grows = grows and not are_all_alike(db, cover)
+    if bide is not None or shortening is not None:
+        # In records that are alike most nodes keep the cover, and are pruned: their children are not worth counting.
+        is_tried_first = grows and not _narrows(branch, cover)
+        if is_tried_first and _all_below_have_rivals(db, branch, bide, shortening, cover):
             return False
-        is_solution &= verdict == FREE
-        if bide is None:  # otherwise the children are needed as rivals
-            grows = grows and can_lose_a_record(db, cover, state.run.least)
     branch.supports[size] = records
     if grows:
-        _branch(projection, db, settings, state, needed)
-    if bide is not None:
-        is_solution = is_solution and not _is_outdone(bide, db, settings, branch, cover)
-        if size > _LONGEST_SCANNED_FIRST:
-            keep_forced(db, pattern, cover, frame(branch))
+        _offer_children(projection, db, settings, state, needed)
+    if settings.drops_beaten and settings.offers_exactly and breadth(branch, size):
+        is_solution &= branch.choices[branch.frames[size]].support < records
+    if bide is not None or shortening is not None:
+        is_solution = _judge_rivals(db, settings, branch, bide, shortening, cover, is_solution)
+    if breadth(branch, size) and not _children_are_known(settings, size):
+        expand(projection, db, branch)
+        if bide is not None and size > _LONGEST_UNFORCED:
+            keep_forced(db, branch, cover)
     return is_solution
 
 
@@ -200,7 +202,7 @@ def _children_are_known(settings: Settings, size: int) -> bool:
 
 
 @inline
-def _branch(projection: Projection, db: Database, settings: Settings, state: State, needed: int) -> None:
+def _offer_children(projection: Projection, db: Database, settings: Settings, state: State, needed: int) -> None:
     """Fill the frame of the current node."""
     branch, size = state.branch, state.branch.at.depth
     count(projection, db, branch, state.run.least)
@@ -213,20 +215,68 @@ def _branch(projection: Projection, db: Database, settings: Settings, state: Sta
         withdraw(branch)
     elif len(choices):
         sort(choices)
-        if not _children_are_known(settings, size):
-            expand(projection, db, branch)
+
+
+@inline
+def _narrows(branch: Branch, cover: Array) -> bool:
+    """Whether the last token has lost a record."""
+    return len(cover) < branch.supports[branch.at.depth - 1]
+
+
+@inline
+def _all_below_have_rivals(
+    db: Database, branch: Branch, bide: Bide | None, shortening: Shortening | None, cover: Array
+) -> bool:
+    """For the pattern and all that extend it."""
+    pattern = branch.pattern[: branch.at.depth]
+    if bide is not None and back_scan(bide, db, pattern, cover):
+        return True
+    if shortening is None:
+        return False
+    return judge_freeness(shortening, db, pattern, cover, _narrows(branch, cover), _PRUNES) == NONE_FREE_BELOW
+
+
+@inline
+def _judge_rivals(
+    db: Database,
+    settings: Settings,
+    branch: Branch,
+    bide: Bide | None,
+    shortening: Shortening | None,
+    cover: Array,
+    is_solution: bool,
+) -> bool:
+    """Whether the pattern is still a solution. Its children are withdrawn if every pattern below it has a rival."""
+    pattern, narrows = branch.pattern[: branch.at.depth], _narrows(branch, cover)
+    prunes = narrows and _is_worth_pruning(branch)  # otherwise that was tried before
+    if shortening is not None:
+        verdict = judge_freeness(shortening, db, pattern, cover, narrows, prunes)
+        if verdict == NONE_FREE_BELOW:
+            withdraw(branch)
+        is_solution &= verdict == FREE
+    if bide is not None:
+        is_solution = is_solution and not _is_outdone(bide, db, settings, branch, cover)
+        # What the back-scan finds is a rival, so a solution needs none.
+        if not is_solution and prunes and back_scan(bide, db, pattern, cover):
+            withdraw(branch)
+    return is_solution
+
+
+@inline
+def _is_worth_pruning(branch: Branch) -> bool:
+    """A few children cost less than the check, and their own would find the same. No two levels in a row skip it."""
+    children = breadth(branch, branch.at.depth)
+    return children > _FEW_CHILDREN or (children > 0 and breadth(branch, branch.at.depth - 1) <= _FEW_CHILDREN)
 
 
 @inline
 def _is_outdone(bide: Bide, db: Database, settings: Settings, branch: Branch, cover: Array) -> bool:
-    """Whether a pattern that passed the first scan still fails to be closed, or maximal."""
+    """Whether the pattern fails to be closed, or maximal."""
     size, choices = branch.at.depth, frame(branch)
     support = min(branch.at.support, settings.rival_support)
     knows_children = settings.offers_exactly and size < settings.max_size
     if knows_children and len(choices) and choices[0].support >= support:
         return True
-    if knows_children and support == len(cover) and size <= _LONGEST_SCANNED_FIRST:
-        return False
     pattern, end_slots = branch.pattern[:size], 0 if knows_children else 1
     return is_outgrown(bide.outgrown, pattern) or has_rival(bide, db, pattern, cover, support, end_slots)
 

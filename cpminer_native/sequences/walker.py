@@ -16,11 +16,12 @@ from cpminer_native.sequences import search, variants
 from cpminer_native.sequences.branch import CHOICE, new_branch
 from cpminer_native.sequences.database import INDEX, has_longer_rivals, new_database
 from cpminer_native.sequences.projections.interface import with_room
-from cpminer_native.sequences.propagators.bide import new_bide, previous_stops
+from cpminer_native.sequences.propagators.bide import new_bide
 from cpminer_native.sequences.propagators.classes import new_classes
 from cpminer_native.sequences.propagators.formula import new_circuit
 from cpminer_native.sequences.propagators.freeness import new_shortening
 from cpminer_native.sequences.propagators.outgrown import new_outgrown
+from cpminer_native.sequences.propagators.text import new_text
 from cpminer_native.state.output import drain, new_output
 
 _SHARES = 4
@@ -40,7 +41,9 @@ class Model:
         self.problem = problem
         self.db = db = new_database(problem)
         self.variant = variant = variants.set_up(name, problem, db)
-        self.previous_stops = previous_stops(db) if has_longer_rivals(problem) else None
+        wants_free = bool(problem.all(Freeness)) or problem.drops_redundant
+        self.judges_freeness = wants_free and not problem.embedding.is_anchored
+        self.text = new_text(db) if has_longer_rivals(problem) or self.judges_freeness else None
         self.outgrown = new_outgrown(db, bool(problem.all(Maximality)))
         self.first_choices = np.zeros(db.width, CHOICE)
         self.first_choices["token"] = order = np.argsort(-db.supports, kind="stable")
@@ -48,7 +51,7 @@ class Model:
         data = problem.data
         # The supports of the 1, 2, 3 and more records with the highest counts.
         self.heaviest = None if data.counts is None else from_the_top(data.counts, data.counts)[1]
-        reads_cover = problem.counts_classes or problem.keys_covers or data.counts is not None
+        reads_cover = problem.counts_classes or problem.keys_covers or wants_free or data.counts is not None
         reads_cover |= any(other.reads_cover and not bounds_utility(other) for other in problem.conditions)
         self.settings = search.Settings(
             max_size=problem.max_size,
@@ -56,6 +59,7 @@ class Model:
             rival_support=int(problem.min_support) if problem.all(Maximality) else data.total_count,
             is_monotone=not (problem.embedding.bounds_steps or problem.sums_utilities),
             drops_beaten=problem.drops_beaten,
+            wants_free=wants_free,
             reads_cover=bool(reads_cover or problem.embedding.predicates or not variant.projects_exactly),
             offers_joins=variant.offers_joins,
             offers_exactly=variant.offers_exactly and data.counts is None,
@@ -72,9 +76,10 @@ class Walker:
         problem, db, max_size = model.problem, model.db, model.settings.max_size
         self.model = model
         self._projection = model.variant.new_projection()
-        stops = model.previous_stops
-        self._bide = None if stops is None else new_bide(db, model.outgrown, stops, max_size)
-        self._shortening = new_shortening(db, max_size) if problem.all(Freeness) else None
+        text = model.text
+        self._bide = new_bide(db, model.outgrown, text, max_size) if text and has_longer_rivals(problem) else None
+        steps = problem.embedding.bounds_steps
+        self._shortening = new_shortening(db, text, max_size, steps) if text and model.judges_freeness else None
         classes = len(problem.data.class_names) if problem.counts_classes else 0
         self.state = search.State(
             new_branch(max_size, len(db.names)),
@@ -128,6 +133,7 @@ class Walker:
         branch, run = self.state.branch, self.state.run
         branch.choices[: self.model.db.width] = self.model.first_choices
         branch.cursors[0], branch.frames[1] = 0, self.model.db.width
+        branch.supports[0] = len(self.model.problem.data)
         if part is not None:
             self._follow(part)
             drain(self.state.output)

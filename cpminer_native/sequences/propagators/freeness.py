@@ -2,13 +2,14 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from cpminer.model.arrays import Array
-from cpminer_native.compiler import inline, kernel, view
+from cpminer_native.compiler import inline, kernel
 from cpminer_native.sequences.database import SIGNED, Database, symbol_of
 from cpminer_native.sequences.propagators.elements import element_start, implies
 from cpminer_native.sequences.propagators.embedding import embeds
+from cpminer_native.sequences.propagators.idle import has_idle_token, new_ends
+from cpminer_native.sequences.propagators.text import Text
+from cpminer_native.sequences.propagators.witnesses import Witnesses, has_witness, mark_cover, new_witnesses, without
 
 FREE, NOT_FREE, NONE_FREE_BELOW = range(3)
 
@@ -16,42 +17,18 @@ FREE, NOT_FREE, NONE_FREE_BELOW = range(3)
 class Shortening(NamedTuple):
     """Scratch space for one thread."""
 
-    is_covered: Array  # [record], all false between calls
-    shorter: Array
-    embedding: Array
+    witnesses: Witnesses
+    bounds_steps: bool  # neighbours then do not decide, and what passes for free is judged again after the search
+    ends: Array
 
 
-def new_shortening(db: Database, max_size: int) -> Shortening:
+def new_shortening(db: Database, text: Text, max_size: int, bounds_steps: bool) -> Shortening:
     """For patterns up to this size."""
-    return Shortening(np.zeros(len(db.offsets) - 1, bool), *np.zeros((2, max_size), np.int64))
-
-
-@view
-def _without(scratch: Shortening, db: Database, pattern: Array, index: int) -> Array:
-    shorter = scratch.shorter[: len(pattern) - 1]
-    for slot in range(len(shorter)):
-        shorter[slot] = pattern[slot + (slot >= index)]
-    if index < len(shorter) and pattern[index] < db.width:
-        shorter[index] = symbol_of(db, shorter[index])
-    return shorter
+    return Shortening(new_witnesses(db, text, max_size, bounds_steps), bounds_steps, new_ends(db, bounds_steps))
 
 
 @inline
-def _occurs_outside(scratch: Shortening, db: Database, shorter: Array) -> bool:
-    rarest, previous = shorter[0], -1
-    for token in shorter:
-        if db.supports[symbol_of(db, token)] < db.supports[rarest]:
-            rarest = symbol_of(db, token)
-    for position in db.occurrences[db.occurrence_offsets[rarest] : db.occurrence_offsets[rarest + 1]]:
-        record = db.records[position]
-        if record != previous and not scratch.is_covered[record] and embeds(db, shorter, scratch.embedding, record):
-            return True
-        previous = SIGNED(record)
-    return False
-
-
-@inline
-def _ends_alike(scratch: Shortening, db: Database, pattern: Array, shorter: Array, cover: Array) -> bool:
+def _ends_alike(scratch: Witnesses, db: Database, pattern: Array, shorter: Array, cover: Array) -> bool:
     for end in cover:
         embeds(db, pattern, scratch.embedding, db.records[end])
         earliest = scratch.embedding[len(pattern) - 1]
@@ -62,7 +39,7 @@ def _ends_alike(scratch: Shortening, db: Database, pattern: Array, shorter: Arra
 
 
 @inline
-def _stays_idle(scratch: Shortening, db: Database, pattern: Array, shorter: Array, index: int, cover: Array) -> bool:
+def _stays_idle(scratch: Witnesses, db: Database, pattern: Array, shorter: Array, index: int, cover: Array) -> bool:
     """Whether a token that does not narrow this pattern's cover cannot narrow that of an extension either."""
     opening = element_start(db, pattern)
     if index >= opening:
@@ -83,6 +60,7 @@ def _are_alike(db: Database, one: int, other: int) -> bool:
             db.symbols[here] != db.symbols[there]
             or db.event_stop[here] + shift != db.event_stop[there]
             or db.next_start[here] + shift != db.next_start[there]
+            or db.next_stop[here] + shift != db.next_stop[there]
             or db.span_stop[here] + shift != db.span_stop[there]
         ):
             return False
@@ -90,31 +68,35 @@ def _are_alike(db: Database, one: int, other: int) -> bool:
 
 
 @kernel
-def can_lose_a_record(db: Database, cover: Array, least: int) -> bool:
-    """Whether an extension can have a lower support that is still enough. Only then can it be free."""
-    if len(cover) > least:
-        for end in cover[1:]:
-            if not _are_alike(db, SIGNED(db.records[cover[0]]), SIGNED(db.records[end])):
-                return True
-    return False
+def are_all_alike(db: Database, cover: Array) -> bool:
+    """Whether no pattern can tell the records apart."""
+    first, alike = SIGNED(db.records[cover[0]]), 1
+    while alike < len(cover) and _are_alike(db, first, SIGNED(db.records[cover[alike]])):
+        alike += 1
+    return alike == len(cover)
 
 
 @kernel
-def judge_freeness(scratch: Shortening, db: Database, pattern: Array, cover: Array) -> int:
-    """`FREE`, `NOT_FREE`, or `NONE_FREE_BELOW` if no extension is free either."""
-    if len(pattern) == 1:
-        return FREE if len(cover) < len(scratch.is_covered) else NOT_FREE
-    for end in cover:
-        scratch.is_covered[db.records[end]] = True
-    verdict = FREE
-    for index in range(len(pattern)):
+def judge_freeness(
+    shortening: Shortening, db: Database, pattern: Array, cover: Array, narrows: bool, prunes: bool
+) -> int:
+    """`FREE`, `NOT_FREE`, or `NONE_FREE_BELOW` if no extension is free either.
+
+    `narrows` says whether the last token has narrowed the cover, and `prunes` whether the last verdict is of use.
+    """
+    witnesses, verdict = shortening.witnesses, FREE if narrows else NOT_FREE
+    if shortening.bounds_steps:
+        return NONE_FREE_BELOW if prunes and has_idle_token(witnesses, db, pattern, cover, shortening.ends) else verdict
+    mark_cover(witnesses, db, cover)
+    for index in range(len(pattern) if len(pattern) > 1 else 0):
+        if verdict == NOT_FREE and not prunes:
+            break
         if not db.has_events and index and pattern[index] == pattern[index - 1]:
             continue  # the same shorter pattern again
-        shorter = _without(scratch, db, pattern, index)
-        if not _occurs_outside(scratch, db, shorter):
-            verdict = NONE_FREE_BELOW if _stays_idle(scratch, db, pattern, shorter, index, cover) else NOT_FREE
-            if verdict == NONE_FREE_BELOW:
-                break
-    for end in cover:
-        scratch.is_covered[db.records[end]] = False
+        is_last = index == len(pattern) - 1
+        shorter = without(witnesses, db, pattern, index)
+        if not (narrows if is_last else has_witness(witnesses, db, shorter, index)):
+            if prunes and _stays_idle(witnesses, db, pattern, shorter, index, cover):
+                return NONE_FREE_BELOW
+            verdict = NOT_FREE
     return verdict

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpminer.model.arrays import Array
-from cpminer_native.compiler import inline, kernel
+from cpminer_native.compiler import inline
 from cpminer_native.sequences.database import Database
 from cpminer_native.state.bits import fibonacci_hash
 
@@ -34,26 +34,27 @@ def new_outgrown(db: Database, is_used: bool) -> Outgrown:
 
 
 @inline
-def _key(cache: Outgrown, pattern: Array, left_out: int) -> int:
+def _key(cache: Outgrown, pattern: Array) -> int:
     key = 0
-    for index in range(len(pattern)):
-        if index != left_out:
-            key = (key << cache.digit_bits) | (pattern[index] + 1)
+    for token in pattern:
+        key = (key << cache.digit_bits) | (token + 1)
     return key
 
 
-@kernel
+@inline
 def note_frequent(cache: Outgrown, db: Database, pattern: Array) -> None:
     """Remember the patterns that lack one of its tokens, other than one that opens an element of several."""
     if len(pattern) - 1 <= cache.longest:
+        key = _key(cache, pattern[1:])
         for index in range(len(pattern) - 1):
             if pattern[index] >= db.width or pattern[index + 1] < db.width:
-                key = _key(cache, pattern, index)
                 cache.keys[fibonacci_hash(np.uint64(key), _HASH_BITS)] = key
+            # The next key has this token in place of the next.
+            key += (pattern[index] - pattern[index + 1]) << (cache.digit_bits * (len(pattern) - 2 - index))
 
 
 @inline
 def is_outgrown(cache: Outgrown, pattern: Array) -> bool:
     """Whether the pattern is in the cache."""
-    key = _key(cache, pattern, len(pattern)) if len(pattern) <= cache.longest else 0
+    key = _key(cache, pattern) if len(pattern) <= cache.longest else 0
     return key != 0 and cache.keys[fibonacci_hash(np.uint64(key), _HASH_BITS)] == key

@@ -2,7 +2,7 @@
 
 import random
 from dataclasses import replace
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import pytest
 
@@ -11,7 +11,7 @@ from cpminer.backends.interface import Control, Rest
 from cpminer.model.conditions import Closure, Freeness, Maximality
 from cpminer.model.measures import Floor
 from cpminer_native.sequences.projections import last_positions
-from cpminer_native.sequences.propagators import bide
+from cpminer_native.sequences.propagators import bide, suspects
 from tests.support.contract import as_dict, drain, plan_of, rows
 
 
@@ -81,11 +81,13 @@ def test_ppic_without_the_dense_map(dense, monkeypatch):
 
 
 @pytest.mark.parametrize("tallies", [1, 1 << 20], ids=["batched slots", "all slots"])
+@pytest.mark.parametrize("room", [4, 256], ids=["too many suspects", "all suspects"])
 @pytest.mark.parametrize(
     ("constraint", "condition"), [(cm.Closed(), Closure()), (cm.Maximal(), Maximality(4)), (cm.Free(), Freeness())]
 )
-def test_condensed_patterns_match_their_definition(dense, monkeypatch, tallies, constraint, condition):
+def test_condensed_patterns_match_their_definition(dense, monkeypatch, tallies, room, constraint, condition):
     monkeypatch.setattr(bide, "_MOST_TALLIES", tallies)
+    monkeypatch.setattr(suspects, "_MOST_SUSPECTS", room)
     plan = plan_of(cm.Task(dense, cm.MinSupport(4)), "native")
     expected = [row for row in rows(drain(plan.search)) if condition.accepts(*row, plan.problem.matcher)]
     assert rows(drain(plan_of(cm.Task(dense, cm.MinSupport(4), constraint), "native").search)) == expected
@@ -203,3 +205,49 @@ def test_utility_bounds_lose_nothing_in_longer_records(windows, is_anchored):
 def test_a_minimum_utility_prunes_without_a_minimum_support():
     data = cm.Sequences([range(60), range(1)], utilities=[[1] * 60, [100]])
     assert mined(data, cm.MinUtility(60)) == {(0,): 2, tuple(range(60)): 1}
+
+
+def _by_definition(data, least, constraint, *windows):
+    """From all the frequent patterns and the matcher's covers."""
+    every = cm.mine(cm.Task(data, cm.MinSupport(least), *windows), jobs=1)
+    covers = {pattern.symbols: every._matcher.cover(pattern._tokens).tobytes() for pattern in every}
+    covers[()] = every._matcher.cover(()).tobytes()
+    beaten = {()}
+    for longer, cover in covers.items():
+        for shorter in {part for size in range(len(longer)) for part in combinations(longer, size)}:
+            if constraint == cm.Maximal() or covers.get(shorter) == cover:
+                beaten.add(longer if constraint == cm.Free() else shorter)
+    return {symbols: support for symbols, support in as_dict(every).items() if symbols not in beaten}
+
+
+@pytest.mark.parametrize("constraint", [cm.Closed(), cm.Maximal(), cm.Free()], ids=repr)
+@pytest.mark.parametrize("width", [250, 600], ids=["a byte for each symbol", "symbols share bytes"])
+@pytest.mark.parametrize("counted", [False, True])
+def test_rivals_that_lie_far_apart(constraint, width, counted):
+    """Between the symbols that recur lie others, often more than one vector holds, that are frequent only alone."""
+    rng = random.Random(width)
+    motif = [0, 256 % width, 1, 257 % width, 2]
+    fillers = [symbol for symbol in range(width) if symbol not in motif]
+    records = [[symbol for symbol in motif * 2 if rng.random() < 0.8] for _ in range(14)]
+    for symbol in fillers * 2:
+        record = rng.choice(records[:5])
+        record.insert(rng.choice([0, 1, len(record) // 2]), symbol)
+    records += [[symbol] for symbol in fillers] * 11
+    data = cm.Sequences(records, counts=[rng.randint(1, 2) for _ in records] if counted else None)
+    windows = [cm.MinGap(1)] if counted else []
+    expected = _by_definition(data, 11, constraint, *windows)
+    assert max(map(len, expected)) > 2
+    assert mined(data, cm.MinSupport(11), constraint, *windows) == expected
+
+
+@pytest.mark.parametrize("windows", [(cm.MaxGap(1),), (cm.MinGap(1), cm.MaxGap(3), cm.MaxSpan(9))], ids=repr)
+def test_free_patterns_under_a_gap_match_their_definition(dense, windows):
+    assert mined(dense, cm.MinSupport(2), cm.Free(), *windows) == _by_definition(dense, 2, cm.Free(), *windows)
+
+
+def test_free_patterns_under_a_gap_escape_exponential_spaces():
+    line, event = tuple(range(70)), (tuple(range(70)),)
+    assert len(mined(cm.Sequences([line, line[1:], ()]), cm.MaxGap(2), cm.Free())) == 70
+    assert len(mined(cm.EventSequences([event, event * 2, ()]), cm.MaxGap(0), cm.Free())) == 70 + 70**2
+    log = cm.Sequences([line]).occurrences()
+    assert len(mined(log, cm.MaxSpan(60), cm.Free())) == 70
