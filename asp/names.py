@@ -12,7 +12,7 @@ from cpminer._limits import limits
 from cpminer.backends.pieces.piece import Piece
 from cpminer.backends.pieces.spelling import distinct_names, token_name
 from cpminer.model.arrays import rows_of
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 
 DATA_PREDICATES = {("symbol", 1), ("item", 2), ("symbol_at", 3), ("label", 2)}
 

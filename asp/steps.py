@@ -10,7 +10,7 @@ from asp.names import add_data
 from asp.program import Program, UserRule
 from cpminer.errors import TaskError
 from cpminer.model.arrays import Array
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.stored import State, Stored
 
 

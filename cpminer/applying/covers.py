@@ -17,7 +17,7 @@ from cpminer._limits import limits
 from cpminer.errors import import_extra
 from cpminer.model.arrays import Array, offsets_of
 from cpminer.model.block import Block
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.matching import Matcher
 from cpminer.model.ranks import rank_patterns, representatives
 from cpminer.model.supports import supports_of

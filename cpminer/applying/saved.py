@@ -13,7 +13,7 @@ import numpy as np
 
 from cpminer.errors import DataError, TaskError, import_extra
 from cpminer.model.block import Block, Tokens, tokens_of
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.matching import Matcher, Speller
 from cpminer.model.task import PatternSets, Task
 from cpminer.readers import files

@@ -16,7 +16,7 @@ from cpminer.model.arrays import Array, compacted, rows_of
 from cpminer.model.block import Block, over_own_symbols, symbols_of
 from cpminer.model.constraints.base import Constraint
 from cpminer.model.constraints.embedding import MaxDelay, MaxDuration, MaxGap, MaxSpan, MinDelay, MinGap
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.embedding import Embedding
 from cpminer.model.matching import Matcher, SetMatcher
 from cpminer.model.task import Task

@@ -8,7 +8,7 @@ import numpy as np
 
 from cpminer.errors import TaskError
 from cpminer.model.arrays import Array
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.measures import Measure, chi2, comparable
 from cpminer.model.significance import log_p_value
 

@@ -13,7 +13,7 @@ from cpminer.model.conditions import Condition, Freeness, Maximality, SymbolSum
 from cpminer.model.constraints.base import Draft
 from cpminer.model.constraints.cover import MinRatio
 from cpminer.model.counts import weigh_by
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.matching import Matcher
 from cpminer.model.measures import Floor
 from cpminer.model.problem import Problem

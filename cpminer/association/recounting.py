@@ -10,7 +10,7 @@ from cpminer.applying.transfer import translated
 from cpminer.association.splits import Splits
 from cpminer.errors import TaskError
 from cpminer.model.block import Block
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.matching import Matcher
 from cpminer.model.trie import Trie
 

@@ -17,7 +17,7 @@ from cpminer.association.splits import Splits
 from cpminer.errors import DataError, TaskError
 from cpminer.model.arrays import Array, row_sums
 from cpminer.model.block import Block, Tokens, symbols_of, uncounted
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.matching import Matcher
 from cpminer.model.quantities import whole
 from cpminer.model.stored import State, Stored

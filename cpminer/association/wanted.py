@@ -11,7 +11,7 @@ import numpy as np
 from cpminer.association.measures import check_measure
 from cpminer.errors import MiningWarning, TaskError
 from cpminer.model.arrays import Array
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.lookup import find_symbols
 from cpminer.model.measures import class_of
 from cpminer.model.quantities import exact, threshold, whole

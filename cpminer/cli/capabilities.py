@@ -8,7 +8,7 @@ from cpminer.backends.interface import Backend
 from cpminer.backends.registry import backend_names, load_backend, select_backend
 from cpminer.errors import BackendError
 from cpminer.model.constraints.base import Constraint
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.measures import Floor
 from cpminer.solving.plan import Plan
 

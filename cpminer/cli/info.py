@@ -13,7 +13,7 @@ from cpminer.cli.thresholds import show_thresholds
 from cpminer.writers.text import printable, shorten, spell_symbol
 
 if TYPE_CHECKING:
-    from cpminer.model.data import Dataset
+    from cpminer.model.dataset import Dataset
 
 _KINDS = ("itemsets", "sequences", "events")
 _SHOWN = 10

@@ -13,7 +13,7 @@ from cpminer.cli.help import Topic
 from cpminer.errors import MiningWarning
 
 if TYPE_CHECKING:
-    from cpminer.model.data import Dataset
+    from cpminer.model.dataset import Dataset
     from cpminer.readers.origin import Origin
 
 Command = TypeVar("Command", bound=Callable[..., Any])

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from cpminer.model.data import Dataset
+    from cpminer.model.dataset import Dataset
 
 _SHOWN = 6
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from cpminer.errors import TaskError
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.task import PatternSets, Task
 
 _PLAIN = {type(None), bool, int, float, complex, str, bytes, range, type(...)}

@@ -10,7 +10,8 @@ import numpy as np
 
 from cpminer.errors import DataError, MiningWarning
 from cpminer.model.arrays import Array
-from cpminer.model.data import Dataset, Transactions
+from cpminer.model.data import Transactions
+from cpminer.model.dataset import Dataset
 from cpminer.model.intervals import Bins, Cuts
 from cpminer.model.nesting import is_one_hot
 from cpminer.model.vocabulary import MISSING, encode, is_missing

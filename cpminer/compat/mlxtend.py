@@ -20,7 +20,8 @@ from cpminer.model.constraints.base import Constraint
 from cpminer.model.constraints.cover import MinSupport
 from cpminer.model.constraints.pattern import MaxSize
 from cpminer.model.constraints.solutions import Maximal
-from cpminer.model.data import Dataset, Transactions
+from cpminer.model.data import Transactions
+from cpminer.model.dataset import Dataset
 from cpminer.model.quantities import threshold
 from cpminer.model.ranks import without_repeats
 from cpminer.model.task import Task

@@ -35,7 +35,8 @@ from cpminer.model.constraints.embedding import (
     StatedEmbedding,
     WhereEmbedding,
 )
-from cpminer.model.data import Dataset, EventSequences, Sequences, Transactions
+from cpminer.model.data import EventSequences, Sequences, Transactions
+from cpminer.model.dataset import Dataset
 from cpminer.model.embedding import Embedding
 from cpminer.model.intervals import check_count
 from cpminer.model.matching import Matcher, without_records

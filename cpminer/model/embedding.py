@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cpminer.model.arrays import Array, distinct, ranges
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 
 
 class Match(NamedTuple):

@@ -13,7 +13,7 @@ from cpminer.errors import TaskError
 from cpminer.model.arrays import Array, compacted, offsets_of, pack_rows, ranges, row_sums, rows_of, run_starts
 from cpminer.model.block import Block, Tokens, symbols_of
 from cpminer.model.counts import from_the_top, weigh_words
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.embedding import Embedding, Ends, Match, Steps, Windows
 from cpminer.model.stored import State, Stored
 from cpminer.model.utility import Appraiser

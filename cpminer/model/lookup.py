@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Hashable, Iterable
 
 from cpminer.errors import MiningWarning
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 
 _WARNINGS_PER_CONSTRAINT = 3
 

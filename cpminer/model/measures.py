@@ -12,7 +12,7 @@ import numpy as np
 from cpminer.errors import TaskError
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.locating import Locator
 from cpminer.model.significance import log_p_value
 

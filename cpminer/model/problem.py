@@ -12,7 +12,7 @@ from cpminer.model.block import Block, symbols_of
 from cpminer.model.code import Code
 from cpminer.model.conditions import Condition, Formula, Predicate, ScoreAtLeast, SymbolSum
 from cpminer.model.counts import from_the_top
-from cpminer.model.data import Dataset, Kind
+from cpminer.model.dataset import Dataset, Kind
 from cpminer.model.embedding import Embedding
 from cpminer.model.matching import Matcher, SetMatcher
 from cpminer.model.measures import Floor, Measure

@@ -7,7 +7,7 @@ from typing import NamedTuple, NoReturn
 from cpminer._limits import limits
 from cpminer.errors import MiningWarning, TaskError
 from cpminer.model.automaton import Automaton, Chain, Choice, OneOf, Repeat, Tree, build_automaton
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.lookup import warn_of_absent
 
 _LEXEME = re.compile(

@@ -27,7 +27,7 @@ from cpminer.model.conditions import (
 )
 from cpminer.model.constraints.base import Constraint, Draft, Ranking, Rivalry
 from cpminer.model.counts import weigh
-from cpminer.model.data import Dataset, Kind
+from cpminer.model.dataset import Dataset, Kind
 from cpminer.model.embedding import Embedding
 from cpminer.model.matching import Matcher, SetMatcher
 from cpminer.model.measures import Measure, RankedBy

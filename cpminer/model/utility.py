@@ -8,7 +8,7 @@ import numpy as np
 
 from cpminer.model.arrays import Array, offsets_of, ranges, rows_of, run_starts, stable_order
 from cpminer.model.block import Block, Tokens
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.embedding import Embedding
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from cpminer.errors import TaskError, import_extra
 from cpminer.model.arrays import Array, rows_of
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.pattern import Pattern, PatternSet
 from cpminer.model.quantities import whole
 from cpminer.plot.canvas import AS_TEXT, COLOURS, Axes, Figure, new_figure, say_empty

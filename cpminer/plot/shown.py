@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Protocol
 
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.matching import Matcher
 from cpminer.model.measures import RankedBy
 from cpminer.model.significance import Correction

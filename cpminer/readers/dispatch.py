@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from cpminer.errors import MiningError, MiningWarning
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.readers import files
 from cpminer.readers.advice import Adviser, Changes, Phrasing
 from cpminer.readers.options import Options

@@ -3,7 +3,7 @@
 The readers of tables are imported late, so that a file of words is read without the wait.
 """
 
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.readers.decoding import skipped
 from cpminer.readers.formats import text_format
 from cpminer.readers.grouping import split_sessions

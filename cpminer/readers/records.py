@@ -9,7 +9,8 @@ import numpy as np
 from cpminer.errors import DataError
 from cpminer.model.amounts import Amounts
 from cpminer.model.arrays import Array, offsets_of, run_starts
-from cpminer.model.data import Dataset, EventSequences, Sequences, Transactions
+from cpminer.model.data import EventSequences, Sequences, Transactions
+from cpminer.model.dataset import Dataset
 from cpminer.readers.origin import Remedy
 from cpminer.readers.rows import Numbering, Rows
 

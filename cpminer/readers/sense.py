@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cpminer.model.arrays import distinct, row_sums
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.readers.formats import is_named_as_table
 from cpminer.readers.options import Options
 from cpminer.readers.origin import Remedy, listed, quoted

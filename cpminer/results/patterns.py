@@ -12,7 +12,7 @@ from cpminer.applying.covers import matrix_of
 from cpminer.applying.transfer import carried_over
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.matching import Matcher
 from cpminer.model.measures import Measure, RankedBy
 from cpminer.model.pattern import Pattern

@@ -9,7 +9,7 @@ import numpy as np
 from cpminer.errors import MiningWarning
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block, Tokens, tokens_of
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.matching import Matcher, SetMatcher
 from cpminer.model.vocabulary import is_missing
 

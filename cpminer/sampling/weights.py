@@ -12,7 +12,7 @@ from cpminer.errors import TaskError
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block
 from cpminer.model.conditions import ScoreAtLeast
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.matching import Matcher
 from cpminer.model.measures import MEASURES, WEIGHTS, Measure
 from cpminer.model.pattern import Pattern

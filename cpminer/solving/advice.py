@@ -15,7 +15,7 @@ from cpminer.errors import MiningError, MiningWarning
 from cpminer.model.conditions import CustomPropagator, Maximality
 from cpminer.model.constraints.base import Constraint
 from cpminer.model.constraints.cover import MinSupport
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.task import PatternSets, Statement, Task
 from cpminer.solving import progress
 from cpminer.solving.background import in_background

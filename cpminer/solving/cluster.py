@@ -14,7 +14,7 @@ from distributed import Client, KilledWorker, SchedulerPlugin, WorkerPlugin
 from distributed.client import ClosedClientError
 
 from cpminer.errors import BackendError
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.solving.background import POLL_SECONDS, in_background
 from cpminer.solving.remote import Order, Shipment, Step, run_step, work_remotely
 from cpminer.solving.schedule import Schedule, WorkersLost

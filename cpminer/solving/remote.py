@@ -20,7 +20,7 @@ import cloudpickle
 from cpminer._limits import adopt_limits, limits_in_force
 from cpminer.backends.interface import Control, Part, Rest
 from cpminer.errors import BackendError, TaskError
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.measures import Floor
 from cpminer.solving.jobs import Job, Key, keyed, weight_in_memory
 from cpminer.solving.schedule import Schedule

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from cpminer.errors import TaskError
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.matching import Matcher
 from cpminer.model.measures import Measure, RankedBy
 

@@ -12,7 +12,7 @@ from typing import ClassVar
 import numpy as np
 
 from cpminer.model.arrays import row_sums
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.writers.decimals import decimals_for_people, exactly, with_decimals
 from cpminer.writers.sheet import Sheet
 from cpminer.writers.text import BRACKETS, Brackets, json_escape, printable, quoted, spell_symbol

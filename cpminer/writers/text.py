@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
-    from cpminer.model.data import Dataset
+    from cpminer.model.dataset import Dataset
     from cpminer.model.locating import Locator
     from cpminer.model.pattern import Pattern
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from cpminer.errors import BackendError
 from cpminer.model.arrays import Array, offsets_of, slices
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.problem import Problem
 from cpminer_native.compiler import entry
 from cpminer_native.itemsets import lists, vectors, weighted

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cpminer.model.arrays import Array
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer_native.compiler import entry, inline
 
 INDEX: Any = np.uint32

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpminer.model.amounts import MOST_UNITS
 from cpminer.model.arrays import Array
 from cpminer.model.block import Tokens
 from cpminer.model.conditions import Freeness, Maximality, SupportAtMost, bounds_utility
@@ -97,8 +96,7 @@ class Walker:
         model, run, wanted = self.model, self.state.run, self.state.classes.floor
         run.support, run.size, run.area = max(model.problem.min_support, floor.support), floor.size, floor.area
         run.least = run.support if model.heaviest is None else model.heaviest.searchsorted(run.support) + 1
-        demands = (model.problem.min_utility, model.problem.sums_utilities * floor.utility or None, -2 * MOST_UNITS)
-        self.state.branch.at.min_utility = max(demand for demand in demands if demand is not None)
+        self.state.branch.at.min_utility = model.problem.least_utility(floor)
         wanted.label, wanted.positives, wanted.negatives = floor.label, floor.positives, floor.negatives
 
     def advance(self, budget: int) -> bool:

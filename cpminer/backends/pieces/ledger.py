@@ -7,7 +7,7 @@ import numpy as np
 
 from cpminer.model.arrays import Array, offsets_of, ranges, row_sums, rows_of
 from cpminer.model.block import Tokens
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 
 
 class Takings(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cpminer.model.arrays import Array, offsets_of, ranges, run_starts, stable_order
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 
 
 class Stretches:

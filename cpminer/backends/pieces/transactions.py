@@ -7,7 +7,7 @@ import numpy as np
 
 from cpminer.model.arrays import Array, offsets_of, ranges, row_sums, rows_of
 from cpminer.model.counts import weigh, weigh_by
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 
 _ENTRIES_PER_ITEM = 8  # a list takes as many bytes for each item
 

@@ -7,7 +7,7 @@ from typing import ClassVar, Literal, NamedTuple, NoReturn
 
 from cpminer.errors import TaskError
 from cpminer.model.conditions import Condition
-from cpminer.model.data import Dataset, Kind
+from cpminer.model.dataset import Dataset, Kind
 from cpminer.model.embedding import Embedding
 from cpminer.model.measures import Measure, RankedBy
 from cpminer.model.stored import Stored

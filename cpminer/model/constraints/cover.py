@@ -11,7 +11,7 @@ from cpminer.errors import MiningWarning, TaskError
 from cpminer.model.amounts import MOST_UNITS
 from cpminer.model.conditions import ClassRatio, ScoreAtLeast, SupportAtMost
 from cpminer.model.constraints.base import Constraint, Draft
-from cpminer.model.data import Kind
+from cpminer.model.dataset import Kind
 from cpminer.model.measures import Measure, RankedBy, check_measure, class_of, comparable, least_score_within
 from cpminer.model.quantities import exact, record_count, round_up, threshold
 

@@ -8,7 +8,7 @@ from cpminer.errors import TaskError
 from cpminer.model.block import Tokens
 from cpminer.model.conditions import Connectivity, NeighbourClosure
 from cpminer.model.constraints.base import Constraint, Draft
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.lookup import find_symbols
 
 

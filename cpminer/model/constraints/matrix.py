@@ -11,7 +11,7 @@ from cpminer.errors import TaskError
 from cpminer.model.arrays import Array, rows_of
 from cpminer.model.conditions import Reified
 from cpminer.model.constraints.base import Constraint, Draft
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.lookup import find_symbols
 from cpminer.model.quantities import as_written, exact, in_whole_units
 

@@ -14,7 +14,7 @@ from cpminer.model.arrays import Array
 from cpminer.model.block import symbols_of
 from cpminer.model.conditions import Accepted, AllOf, AnyOf, Formula, Predicate, SymbolSum
 from cpminer.model.constraints.base import Constraint, Draft, check_callable
-from cpminer.model.data import Dataset, Kind
+from cpminer.model.dataset import Dataset, Kind
 from cpminer.model.lookup import find_symbols
 from cpminer.model.pattern import Pattern
 from cpminer.model.quantities import exact, in_whole_units, whole

@@ -8,7 +8,7 @@ from typing import ClassVar, Literal
 from cpminer.errors import TaskError
 from cpminer.model.conditions import Closure
 from cpminer.model.constraints.base import Constraint, Draft, Ranking, Relation, Rivalry
-from cpminer.model.data import Kind
+from cpminer.model.dataset import Kind
 from cpminer.model.measures import Measure, RankedBy, check_measure, class_of
 from cpminer.model.quantities import exact, round_up, threshold, whole
 

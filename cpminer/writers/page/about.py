@@ -9,7 +9,7 @@ from typing import Any, TypedDict
 
 from cpminer.model.constraints.base import Constraint
 from cpminer.model.constraints.embedding import StatedEmbedding
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.task import PatternSets, Task
 from cpminer.writers.text import counted, printable, shorten, unit_of
 

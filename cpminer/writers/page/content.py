@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cpminer.model.arrays import Array, distinct
-from cpminer.model.data import Dataset
+from cpminer.model.dataset import Dataset
 from cpminer.model.matching import Matcher
 from cpminer.writers.decimals import decimals_for_people
 from cpminer.writers.notations import Table
