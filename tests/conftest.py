@@ -15,8 +15,10 @@ os.environ.setdefault("CPMINER_ALWAYS_COMPILE", "1")  # or small tasks, also in 
 
 @pytest.fixture(scope="session", autouse=True)
 def ctrl_c():
-    """A shell's background job inherits an ignored SIGINT, and would pass that on to the commands under test."""
+    """A background job inherits an ignored SIGINT, and under nohup SIGHUP. The commands under test must not."""
     inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, lambda *_: None)  # unlike ignoring it, this is not passed on
     yield
     signal.signal(signal.SIGINT, inherited)
 
