@@ -31,7 +31,8 @@ def mining(data, *constraints, backend="native"):
     return lambda: cm.mine(cm.Task(data, cm.MinSupport(4), *constraints), backend)
 
 
-TASKS = {f"{group}: {name}": run for group, name, run in tiny_tasks()} | {
+# The kernel of "files" is never interpreted: NumPy spells small results.
+TASKS = {f"{group}: {name}": run for group, name, run in tiny_tasks() if group != "files"} | {
     "sparse": mining(SPARSE, cm.Closed()),
     "maximal items": mining(ITEMS, cm.Maximal()),
     "best items": mining(ITEMS, cm.TopK(5, "chi2", "+")),
