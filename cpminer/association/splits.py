@@ -10,10 +10,10 @@ from cpminer._limits import limits
 from cpminer.applying.covers import utilities_in
 from cpminer.association.measures import Counts, scores
 from cpminer.association.sides import Sides
-from cpminer.model.arrays import Array, compacted, distinct, offsets_of, rows_of
+from cpminer.model.arrays import Array, compacted, distinct, offsets_of, packed_order, rows_of
 from cpminer.model.block import Block, uncounted
 from cpminer.model.matching import Matcher
-from cpminer.model.ranks import packed_order, representatives, sort_keys
+from cpminer.model.ranks import representatives, sort_keys
 
 _BYTES_PER_RULE = 100  # at the peak, working arrays included
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from cpminer.model.arrays import Array, compacted, offsets_of, slices, stable_order
+from cpminer.model.arrays import Array, compacted, offsets_of, packed_order, slices, stable_order
 
 Tokens = tuple[int, ...]
 """One pattern as integers.
@@ -116,7 +116,8 @@ class Block:
                 rows = by_length[start:stop]
                 rows[:] = rows[_lexical_order(sliding_window_view(self.tokens, length)[self.offsets[rows]])]
         by_size = by_length if sizes is None else by_length[stable_order(sizes[by_length])]
-        return by_size[stable_order(-scores[by_size])]
+        keys = -scores[by_size]
+        return by_size[packed_order(keys) if keys.dtype == np.int64 else stable_order(keys)]
 
 
 def over_own_symbols(block: Block, vocabulary: Sequence[Hashable]) -> tuple[Block, list[Hashable]]:
@@ -136,6 +137,9 @@ def _lexical_order(patterns: Array) -> Array:
     if patterns.min() < 0:
         patterns = np.where(patterns < 0, patterns.max() - patterns.astype(np.int64), patterns)
     digit = np.min_scalar_type(patterns.max()).newbyteorder(">")
-    digits = np.zeros((len(patterns), -(-patterns.shape[1] * digit.itemsize // 8) * 8 // digit.itemsize), digit)
+    digits = np.zeros((len(patterns), -(-patterns.shape[1] * digit.itemsize // 4) * 4 // digit.itemsize), digit)
     digits[:, : patterns.shape[1]] = patterns
-    return np.lexsort(digits.view(">u8").astype(np.uint64).T[::-1])  # several tokens to a key
+    order = np.arange(len(patterns))
+    for keys in digits.view(">u4").T[::-1]:  # several tokens to a key, and room beside it for an index
+        order = order.take(packed_order(keys.astype(np.int64).take(order)))
+    return order

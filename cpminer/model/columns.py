@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpminer.model.amounts import Amounts
-from cpminer.model.arrays import Array, distinct, offsets_of, rows_of, run_starts
+from cpminer.model.arrays import Array, distinct, offsets_of, packed_order, rows_of, run_starts
 from cpminer.model.clock import Clock
 from cpminer.model.vocabulary import MISSING
 
@@ -59,10 +59,11 @@ class Columns(NamedTuple):
             piece = symbols[bounds[0] : bounds[-1]]
             keys = (rows_of(bounds) << 32 | piece)[piece != MISSING]
             if self.utilities:
-                order = np.argsort(keys)
-                units = self.utilities.units[bounds[0] : bounds[-1]][piece != MISSING][order]
-                sums.append(np.add.reduceat(units, np.flatnonzero(run_starts(keys[order]))))
-            keys = distinct(keys)
+                keys = keys.take(order := packed_order(keys))
+                units = self.utilities.units[bounds[0] : bounds[-1]][piece != MISSING].take(order)
+                firsts = np.flatnonzero(run_starts(keys))
+                sums.append(np.add.reduceat(units, firsts))
+            keys = keys.take(firsts) if self.utilities else distinct(keys)
             pieces.append(keys.astype(np.int32))
             lengths.append(np.bincount(keys >> 32, minlength=len(bounds) - 1))
         return self._replace(

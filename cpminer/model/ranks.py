@@ -37,25 +37,6 @@ def sort_keys(rows: int, columns: Iterable[Array]) -> Array:
     return keys
 
 
-def packed_order(keys: Array) -> Array:
-    """A stable `argsort` of int64 keys or floats. It packs each with its index, as values sort much faster."""
-    if keys.dtype.kind == "f":
-        keys = (keys + 0.0).view(np.int64)
-        keys ^= (keys >> 63) & (2**63 - 1)  # negative floats run the other way
-    if not len(keys):
-        return np.zeros(0, np.int64)
-    packed, index_bits = (keys - keys.min()).view(np.uint64), len(keys).bit_length()
-    lost_bits = max(0, int(packed.max()).bit_length() + index_bits - 64)
-    packed >>= np.uint64(lost_bits)
-    packed <<= np.uint64(index_bits)
-    packed |= np.arange(len(keys), dtype=np.uint64)
-    packed.sort()
-    order = packed.view(np.int64) & ((1 << index_bits) - 1)
-    if lost_bits and ((ordered := keys.take(order))[1:] < ordered[:-1]).any():
-        return order[np.argsort(ordered, kind="stable")]  # little is left for it to do
-    return order
-
-
 def rank(keys: Array) -> Array:
     """For each key, the number of different keys below it."""
     order = np.argsort(keys)

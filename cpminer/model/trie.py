@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cpminer._limits import limits
-from cpminer.model.arrays import Array, distinct, offsets_of, run_starts, stable_order
+from cpminer.model.arrays import Array, distinct, offsets_of, packed_order, run_starts, stable_order
 from cpminer.model.block import Block
-from cpminer.model.ranks import packed_order
 
 ROOT = 0
 """The empty pattern."""

@@ -143,7 +143,7 @@ _MARKED = {
 
 
 def _has_tool_marks(start: _Start) -> bool:
-    return any(_TOOL_HEADER.match(line) or _SPMF_END.search(line) for line in start.lines)
+    return any(_TOOL_HEADER.match(line) or ("-2" in line and _SPMF_END.search(line)) for line in start.lines)
 
 
 def _fasta(start: _Start) -> Evidence:

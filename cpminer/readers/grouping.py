@@ -10,10 +10,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cpminer.model.arrays import Array, distinct, offsets_of, ranges, rows_of, run_starts, slices, stable_order
+from cpminer.model.arrays import (
+    Array,
+    distinct,
+    offsets_of,
+    packed_order,
+    ranges,
+    rows_of,
+    run_starts,
+    slices,
+    stable_order,
+)
 from cpminer.model.clock import Clock
 from cpminer.model.quantities import duration, has_unit
-from cpminer.model.ranks import packed_order
 from cpminer.model.vocabulary import in_order
 from cpminer.readers.origin import Origin
 from cpminer.readers.records import Records

@@ -63,7 +63,7 @@ class Rows:
 
     def words_where(self, test: Callable[[Any], object]) -> Array:
         """A mask over the words."""
-        return self.names_where(test)[self.codes]
+        return self.names_where(test).take(self.codes)
 
     def keep_rows(self, kept: Array) -> "Rows":
         """Only the rows of a mask."""

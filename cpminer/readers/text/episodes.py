@@ -13,7 +13,7 @@ from cpminer.readers.text.words import split_words
 
 def read_episodes(text: bytes, rows: Rows) -> Records:
     """Lines with times may come in any order, and those with one time are one event."""
-    rows = without_comments(split_words(text.replace(b"|", b" | "), rows.origin))
+    rows = without_comments(split_words(text.replace(b"|", b" | "), rows.origin) if b"|" in text else rows)
     is_bar = rows.words_where("|".__eq__)
     if not is_bar.any():
         return Records(with_spmf_names(rows, text), np.array([0, len(rows)]))

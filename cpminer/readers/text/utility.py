@@ -26,6 +26,7 @@ _PRICED_ITEM = re.compile(rb"\s*[^\s\[\]]+\[[-+]?[0-9.]+([eE][-+]?[0-9]+)?\](?!\
 _TRANSACTION = re.compile(rb"([0-9]+ )*[0-9]+ ?: ?-?[0-9.]+ ?: ?-?[0-9.]+( -?[0-9.]+)*")
 _FIRST_LINES = 5  # a title, or a damaged line, does not hide the format
 _ROUNDING = 1e-12  # of a total, which its maker may have summed in floats
+_MOST_DIGITS = 18  # of a number that fits 64 bits
 _FORM = "expected items, a colon, their total utility, a colon, and a utility for each item"
 
 
@@ -64,7 +65,8 @@ def _transactions(text: bytes, origin: Origin) -> Records:
     first, second = np.flatnonzero(is_colon).reshape(-1, 2).T
     widths = first - rows.firsts
     rows.refuse_rows((second != first + 2) | (rows.lasts - second != widths), _FORM)
-    rows.refuse_words(~(rows.words_where(_is_number) | is_colon), "{} is not a number")
+    if not _are_whole([name for name in rows.names if name != ":"]):
+        rows.refuse_words(~(rows.words_where(_is_number) | is_colon), "{} is not a number")
     utilities, offsets = _amounts(rows, ranges(second + 1, widths)), offsets_of(widths)
     _check_totals(rows, first + 1, utilities, offsets)
     items = replace(rows, codes=rows.codes[ranges(rows.firsts, widths)], offsets=offsets, utilities=utilities)
@@ -99,14 +101,21 @@ def _after(marked: Array, rows: Rows) -> Array:
 
 
 def _is_number(word: str) -> bool:
-    return (is_id(word) and len(word) <= 18) or is_time(word)
+    return (is_id(word) and len(word) <= _MOST_DIGITS) or is_time(word)
+
+
+def _are_whole(words: list[str]) -> bool:
+    """The usual case, which needs no look at each word."""
+    return is_id("".join(words)) and max(map(len, words)) <= _MOST_DIGITS
 
 
 def _amounts(rows: Rows, positions: Array) -> Amounts:
     """The words there, which are numbers, perhaps in brackets."""
     used, codes = compacted(rows.codes[positions])
-    words = (word.strip("[]") for word in rows.spell(used))
-    return Amounts.of([int(word) if is_id(word) else Decimal(word) for word in words], str).take(codes)
+    if _are_whole(words := rows.spell(used)):
+        return Amounts.of(np.fromiter(map(int, words), np.int64, len(words)), str).take(codes)
+    bare = (word.strip("[]") for word in words)
+    return Amounts.of([int(word) if is_id(word) else Decimal(word) for word in bare], str).take(codes)
 
 
 def _check_totals(rows: Rows, totals: Array, utilities: Amounts, offsets: Array) -> None:

@@ -32,7 +32,7 @@ def split_words(text: bytes, origin: Origin) -> Rows:
         filled += len(starts)
     widths = np.diff(np.concatenate(line_ends))
     lines = np.flatnonzero(widths)
-    names = [word.decode() for word in lexicon.numbering.names]
+    names = list(map(bytes.decode, lexicon.numbering.names))
     return Rows(origin, codes[:filled], names, offsets_of(widths[lines]), lines + 1)
 
 
