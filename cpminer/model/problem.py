@@ -124,14 +124,27 @@ class Problem:
         data = self.data
         if self.min_support > data.total_count or not self.usable.any():
             return 0
-        sizes, supports = from_the_top(data.counts, self.matcher.record_sums(self.usable[data.symbols]))
-        size = int(sizes[supports.searchsorted(self.min_support)])
+        size = self._filled_span() or self._longest_record()
         for total in self.all(SymbolSum):
             if (heaviest := int(total.weights[self.usable].max())) < 0:
                 size = min(size, max(0, total.bound // heaviest))
         if self.kind == "sequences" and self.embedding.max_span is not None:
             size = min(size, self.embedding.max_span)
         return size
+
+    def _longest_record(self) -> int:
+        """The most usable symbols that enough records hold."""
+        sizes, supports = from_the_top(self.data.counts, self.matcher.record_sums(self.usable[self.data.symbols]))
+        return int(sizes[supports.searchsorted(self.min_support)])
+
+    def _filled_span(self) -> int | None:
+        """The same for occurrences, if enough of them fill the span. That is seen without a look at each."""
+        data, span = self.data._sequences, self.embedding.max_span
+        if not (span and self.embedding.is_anchored and self.kind == "sequences" and self.usable.all()):
+            return None
+        if self.embedding.max_duration is not None or data._positions is not None or span > len(data.symbols):
+            return None
+        return span if (np.diff(data.offsets) - span + 1).clip(0).sum() >= self.min_support else None
 
     @cached_property
     def code(self) -> Code:

@@ -77,7 +77,7 @@ def refuse_text(sample: str, origin: Origin) -> None:
 
 def refuse_result(sample: str, origin: Origin) -> None:
     """Raise for patterns with their supports, as SPMF and `--to spmf` write them."""
-    if found := _RESULT.search(sample):
+    if "#" in sample and (found := _RESULT.search(sample)):
         raise origin.error(
             f"#{found[1]}: marks a mined pattern, so this is a result in SPMF's format; give the data that it came "
             "from, or --format plain to mine its words",

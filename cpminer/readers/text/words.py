@@ -28,7 +28,9 @@ def split_words(text: bytes, origin: Origin) -> Rows:
         edges = np.flatnonzero(in_word[1:] != in_word[:-1])
         starts, ends = edges[::2].copy(), edges[1::2]
         codes[filled : filled + len(starts)] = lexicon.codes(block, starts, ends - starts)
-        line_ends.append(filled + np.searchsorted(starts, np.flatnonzero(characters == _LINE_FEED)))
+        feeds = np.flatnonzero(characters == _LINE_FEED)
+        is_column = np.array_equal(ends, feeds)  # a word a line, where searching would take the longest
+        line_ends.append(filled + (np.arange(1, len(ends) + 1) if is_column else np.searchsorted(starts, feeds)))
         filled += len(starts)
     widths = np.diff(np.concatenate(line_ends))
     lines = np.flatnonzero(widths)
@@ -64,18 +66,26 @@ class _Lexicon:
             return self.numbering.codes(block.split())
         windows: Array = np.ndarray(len(block), "<u8", block + bytes(_KEY_BYTES), strides=1)
         keys = windows.take(starts) & _KEY_MASKS.take(lengths)
-        slots = _slots(keys)
-        codes = self._codes.take(slots)
-        if len(missed := np.flatnonzero(self._keys.take(slots) != keys)):
+        codes, missed = self._look_up(keys)
+        if len(missed):
             codes[missed] = self._learn(keys[missed])
         return codes
+
+    def _look_up(self, keys: Array) -> tuple[Array, Array]:
+        """The codes in the cache, and the indices of the keys that it lacks."""
+        slots = _slots(keys)
+        return self._codes.take(slots), np.flatnonzero(self._keys.take(slots) != keys)
 
     def _learn(self, keys: Array) -> Array:
         new = distinct(keys)
         codes = self.numbering.codes(new.astype("<u8").view("S8").tolist())
-        slots, winners = np.unique(_slots(new), return_index=True)
-        self._keys[slots], self._codes[slots] = new[winners], codes[winners]
-        return codes[np.searchsorted(new, keys)]
+        slots = _slots(new)
+        self._keys[slots] = new
+        has_won = self._keys.take(slots) == new
+        self._codes[slots[has_won]] = codes[has_won]
+        found, missed = self._look_up(keys)
+        found[missed] = codes[np.searchsorted(new, keys[missed])]
+        return found
 
 
 def _slots(keys: Array) -> Array:

@@ -21,8 +21,9 @@ from cpminer.model.arrays import Array
 from cpminer_native.compiler import inline, kernel, registers, view
 from cpminer_native.sequences.branch import Branch, frame, offer
 from cpminer_native.sequences.database import INDEX, SIGNED, Database
-from cpminer_native.sequences.projections.delivery import allot, next_place, release, with_room_for
+from cpminer_native.sequences.projections.delivery import allot, next_place, position_ahead, release, with_room_for
 from cpminer_native.sequences.projections.interface import count, expand, has_room, list_cover, project, with_room
+from cpminer_native.state.prefetch import prefetch
 from cpminer_native.state.trail import Stacked, Trail, assign, new_trail, stack
 
 _STARTS = Stacked(start=0, stop=1)
@@ -126,22 +127,19 @@ def _project(projection: Starts, db: Database, branch: Branch, choice: Any) -> i
 
 
 @inline
-def _reach(projection: Starts, token: int, position: int, first: int, stop: int) -> None:
-    """Note that these starts lead to a token at a position."""
-    tally, entry, fill = (
-        projection.tallies[INDEX(token)],
-        projection.reached[INDEX(projection.fill.reached)],
-        projection.fill,
-    )
-    projection.tallied[INDEX(fill.tallied)] = token
-    fill.tallied += tally.counted == 0
-    new = stop - max(first, SIGNED(tally.counted))
+def _reach(
+    projection: Starts, fill: tuple[int, int], token: int, position: int, first: int, stop: int
+) -> tuple[int, int]:
+    """Note that these starts lead to a token at a position. Returns the new fill of `reached` and `tallied`."""
+    reached, tallied = fill
+    tally, entry = projection.tallies[INDEX(token)], projection.reached[INDEX(reached)]
+    projection.tallied[INDEX(tallied)] = token
+    counted = SIGNED(tally.counted)
+    new = stop - max(first, counted)
     is_kept = (new > 0) | projection.keeps_all
-    tally.counted = stop
-    tally.support += new
-    tally.ends += is_kept
+    tally.counted, tally.support, tally.ends = stop, tally.support + new, tally.ends + is_kept
     entry.token, entry.position, entry.first, entry.stop = token, position, first, stop
-    fill.reached += is_kept
+    return reached + is_kept, tallied + (counted == 0)
 
 
 @kernel
@@ -155,9 +153,15 @@ def _reach_all(projection: Starts, db: Database) -> None:
         projection.ends[projection.trail.values[_FIRST] : projection.trail.values[_STOP]],
     )
     earliest = in_time = 0
+    fill = 0, 0
     for index in range(len(ends)):
-        end = ends[index]
-        stop = min(db.next_stop[end.position], db.span_stop[starts[INDEX(end.stop - 1)]])
+        end, later = ends[index], position_ahead(ends, index)
+        prefetch(db.symbols, later + 1)
+        prefetch(db.next_start, later)
+        prefetch(db.next_stop, later)
+        prefetch(db.span_stop, later)
+        last = SIGNED(end.stop)
+        stop = min(db.next_stop[end.position], db.span_stop[starts[INDEX(last - 1)]])
         if index + 1 < len(ends):
             stop = min(stop, db.next_start[ends[index + 1].position])
         for position in range(db.next_start[end.position], stop):
@@ -166,10 +170,11 @@ def _reach_all(projection: Starts, db: Database) -> None:
             in_time = max(in_time, SIGNED(ends[INDEX(earliest)].first))
             while db.span_stop[starts[INDEX(in_time)]] <= position:
                 in_time += 1
-            _reach(projection, SIGNED(db.symbols[position]), SIGNED(position), in_time, SIGNED(end.stop))
+            fill = _reach(projection, fill, SIGNED(db.symbols[position]), SIGNED(position), in_time, last)
         if db.has_events:
             for joined in range(SIGNED(end.position) + 1, SIGNED(db.event_stop[end.position])):
-                _reach(projection, db.width + db.symbols[joined], joined, SIGNED(end.first), SIGNED(end.stop))
+                fill = _reach(projection, fill, db.width + db.symbols[joined], joined, SIGNED(end.first), last)
+    projection.fill.reached, projection.fill.tallied = fill
 
 
 @count.register(Starts)
@@ -177,7 +182,6 @@ def _count(projection: Starts, db: Database, branch: Branch, least: int) -> None
     for token in projection.tallied[: projection.fill.tallied]:
         tally = projection.tallies[token]
         tally.counted = tally.support = tally.ends = 0
-    projection.fill.reached = projection.fill.tallied = 0
     _reach_all(projection, db)
     for token in projection.tallied[: projection.fill.tallied]:
         if projection.tallies[token].support >= least:
