@@ -23,6 +23,14 @@ def ctrl_c():
     signal.signal(signal.SIGINT, inherited)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def sharing_at_once():
+    """Or the small tasks of the tests would never be split among threads."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("cpminer.solving.schedule._SECONDS_ALONE", 0)
+        yield
+
+
 @pytest.fixture(scope="session")
 def reference():
     """The folder with `data/` and `known-answers.csv`."""

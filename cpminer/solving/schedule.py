@@ -4,6 +4,7 @@ import atexit
 import heapq
 import itertools
 import threading
+import time
 import weakref
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -18,6 +19,7 @@ from cpminer.solving.background import POLL_SECONDS, have_ended, in_background
 from cpminer.solving.jobs import Job, Key, keyed, weight_in_memory
 
 _SECONDS_TO_WIND_DOWN = 5.0
+_SECONDS_ALONE = 0.025  # sharing a shorter search costs more than it gains
 _live: "weakref.WeakSet[Schedule]" = weakref.WeakSet()
 
 
@@ -45,6 +47,7 @@ class Schedule:
         self._results: list[tuple[Key, int, Any]] = []
         self._arrival = itertools.count()
         self._bytes = 0
+        self._shares_from = time.monotonic() + _SECONDS_ALONE
         self._error: BaseException | None = None
         _live.add(self)
 
@@ -85,11 +88,11 @@ class Schedule:
                     parts = [heapq.heappop(self._pending) for _ in range(max(1, int(len(self._pending) * share)))]
                     control = self._running[parts[0][0]] = Control(floor=self._floor)
                     return parts, control
-                asks_later = is_interpreting()
-                if not (self._pending or asks_later):
+                delay = POLL_SECONDS if is_interpreting() else max(0, self._shares_from - time.monotonic())
+                if not (self._pending or delay):
                     for control in self._running.values():
                         control.sharing = True
-                self._changed.wait(POLL_SECONDS if asks_later else None)
+                self._changed.wait(delay or None)
         return None
 
     def post(self, results: Iterable[tuple[Key, Any]]) -> None:

@@ -8,7 +8,7 @@ import pytest
 import cpminer as cm
 from cpminer.backends.compiling import interpreting
 from cpminer.backends.interface import Rest
-from cpminer.solving import local
+from cpminer.solving import local, schedule
 from cpminer.solving.jobs import Job
 from cpminer.solving.plan import Plan
 from cpminer.solving.run import Run
@@ -45,6 +45,15 @@ def test_a_search_is_shared_only_once_it_is_no_longer_interpreted():
             assert {key for key, _ in islice(results, 100)} == {(0,)}
         assert any(key != (0,) for key, _ in islice(results, 10_000))
         results.close()
+
+
+@pytest.mark.parametrize("seconds, is_shared", [(3600, False), (0.01, True)])
+def test_a_short_search_is_left_to_one_thread(monkeypatch, seconds, is_shared):
+    monkeypatch.setattr(schedule, "_SECONDS_ALONE", seconds)
+    with Run(TASK, jobs=3) as run:
+        results = list(run.execute(Numbers(run.plan(run.problem)), [range(1000)]))
+    assert sorted(number for _, (number, _) in results) == list(range(1000))
+    assert any(key != (0,) for key, _ in results) == is_shared
 
 
 def test_a_search_that_holds_the_gil_gets_processes(monkeypatch):
