@@ -1,11 +1,10 @@
 """What a new user waits for: whole commands on the files in data/, with an empty cache and with a full one."""
 
-import statistics
 import sys
 import tempfile
 from pathlib import Path
 
-from harness import REPEATS, header, main, row, run_command
+from harness import header, main, row, run_command
 
 DATA = Path(__file__).parents[1] / "data"
 COMMANDS = [
@@ -26,29 +25,28 @@ COMMANDS = [
 ]
 
 
-def _seconds(command, cache, always="0"):
+def _seconds(command, always="0", **environment):
     words = [DATA / word if (DATA / word).is_file() else word for word in command.split()]
-    result = run_command(
-        [sys.executable, "-m", "cpminer", *words], NUMBA_CACHE_DIR=cache, CPMINER_ALWAYS_COMPILE=always
-    )
+    result = run_command([sys.executable, "-m", "cpminer", *words], 900, CPMINER_ALWAYS_COMPILE=always, **environment)
     if result.value is None:
         sys.exit(f"cpminer {command} failed")
     return result.seconds
 
 
 def start_up():
-    header("Start-up of the command", "command", "cold s", "warm s", "cold / warm", "cold, compiling at once s")
+    header("Start-up of the command", "command", "cold s", "warm s", "cold / warm")
     for command in COMMANDS:
-        with tempfile.TemporaryDirectory() as empty, tempfile.TemporaryDirectory() as filled:
-            cold, compiling = _seconds(command, empty), _seconds(command, filled, always="1")
-            warm = statistics.median(_seconds(command, filled) for _ in range(REPEATS))
-        row(f"`{command}`", f"{cold:.2f}", f"{warm:.2f}", f"{cold / warm:.1f}", f"{compiling:.1f}")
+        with tempfile.TemporaryDirectory() as empty:
+            cold = _seconds(command, NUMBA_CACHE_DIR=empty)
+        _seconds(command, always="1")  # fills the usual cache
+        warm = _seconds(command)
+        row(f"`{command}`", f"{cold:.2f}", f"{warm:.2f}", f"{cold / warm:.1f}")
 
 
 def compiling():
     header("`cpminer compile`", "cold s", "warm s")
     with tempfile.TemporaryDirectory() as folder:
-        row(*(f"{_seconds('compile', folder):.1f}" for _ in range(2)))
+        row(*(f"{_seconds('compile', NUMBA_CACHE_DIR=folder):.1f}" for _ in range(2)))
 
 
 if __name__ == "__main__":
