@@ -7,6 +7,7 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import cpminer as cm
@@ -92,5 +93,6 @@ def test_leviathan_has_more_rich_sequences_than_husp_sp_lists(reference):
     """The table has HUSP-SP's 15,436. Here are 17 more, and each reaches the minimum by the plain definition."""
     found = cm.mine(cm.Task(cm.read_sequences(reference / LEVIATHAN), cm.MinUtility(5995)))
     assert len(set(found)) == len(found) == 15_453
-    block = replace(found._block, utilities=None)
+    by_prefix = np.array(sorted(range(len(found)), key=list(found._block).__getitem__))  # shared ones are matched once
+    block = replace(found._block.take(by_prefix), utilities=None)
     assert found._matcher.utilities(block).min() == 5995
