@@ -44,10 +44,10 @@ def slices(values: Array, starts: Array, lengths: Array) -> Array:
 
 
 def stable_order(values: Array) -> Array:
-    """A stable `argsort`; many times faster for integers in a narrow range."""
+    """A stable `argsort`; many times faster for integers of 64 bits, or in a narrow range."""
     if values.dtype.kind == "i" and len(values) and np.ptp(values) < 1 << 16:
         values = (values - values.min()).astype(np.uint16)  # NumPy sorts 16 bits by radix
-    return np.argsort(values, kind="stable")
+    return packed_order(values) if values.dtype == np.int64 else np.argsort(values, kind="stable")
 
 
 def packed_order(keys: Array) -> Array:

@@ -116,8 +116,7 @@ class Block:
                 rows = by_length[start:stop]
                 rows[:] = rows[_lexical_order(sliding_window_view(self.tokens, length)[self.offsets[rows]])]
         by_size = by_length if sizes is None else by_length[stable_order(sizes[by_length])]
-        keys = -scores[by_size]
-        return by_size[packed_order(keys) if keys.dtype == np.int64 else stable_order(keys)]
+        return by_size[stable_order(-scores[by_size])]
 
 
 def over_own_symbols(block: Block, vocabulary: Sequence[Hashable]) -> tuple[Block, list[Hashable]]:
