@@ -78,7 +78,7 @@ def native():
         ("itemsets", "connect", 12026, "maximal", "native"),
         ("itemsets", "german-credit", 200, "", "native:matrix"),
     ]:
-        released, now = then_and_now(partial(_mine, *case), partial(_mine, *case), repeats=5)
+        released, now = then_and_now(partial(_mine, *case), partial(_mine, *case), rounds=5)
         row(
             " ".join(map(str, filter(None, case[1:]))),
             check_counts(case, released, now),

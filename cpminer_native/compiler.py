@@ -87,7 +87,7 @@ def generic(default: Callable[..., Any]) -> Any:
     """`functools.singledispatch` over named tuples, for kernels too: Numba picks the version as it compiles."""
     function = singledispatch(default)
     if not _IS_INTERPRETED:
-        options: Any = {**lowering.INNER_OPTIONS, "forceinline": False}
+        options: Any = {**lowering.INNER_OPTIONS, "forceinline": True}
         overload(function, options, strict=False)(lambda *types: function.dispatch(types[0].instance_class))
     return function
 

@@ -94,6 +94,31 @@ def _link_only(compiler_class: Any) -> Any:
     return Lowering
 
 
+def _pass_tuples_whole() -> None:
+    """Make each of our named tuples one argument. Numba takes it apart at every call, into seven values for an array.
+
+    Other packages' tuples stay as they are, since their cached code expects that.
+    """
+    manager, model_class = _hook("datamodel:default_manager"), _hook("datamodel.models:TupleModel")
+    named_tuple = _hook("types:NamedTuple")
+    if (usual := getattr(manager, "_handlers", {}).get(named_tuple)) is None or model_class is None:
+        return
+
+    class Whole(model_class):  # type: ignore[valid-type,misc]
+        def get_argument_type(self) -> Any:
+            return self.get_value_type()
+
+        def as_argument(self, builder: Any, value: Any) -> Any:
+            return value
+
+        from_argument = as_argument
+
+    def model(manager: Any, kind: Any) -> Any:
+        return (Whole if kind.instance_class.__module__.startswith(f"{__package__}.") else usual)(manager, kind)
+
+    manager.register(named_tuple, model)
+
+
 def _pipeline(compiler_class: Any) -> dict[str, Any]:
     return {"pipeline_class": compiler_class} if compiler_class else {}
 
@@ -109,3 +134,4 @@ _NO_WRAPPER = _known(no_cpython_wrapper=True)
 _COMPILER = _lean_compiler()
 ENTRY_OPTIONS: dict[str, Any] = {**_OPTIONS, **_pipeline(_COMPILER)}
 INNER_OPTIONS: dict[str, Any] = {**_OPTIONS, **_NO_WRAPPER, **_pipeline(_link_only(_COMPILER))}
+_pass_tuples_whole()

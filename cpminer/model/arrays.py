@@ -71,9 +71,11 @@ def packed_order(keys: Array) -> Array:
 
 def row_sums(values: Array, offsets: Array) -> Array:
     """The sum of each row. A running total that wraps around still gives exact differences."""
-    totals = np.zeros(len(values) + 1, np.result_type(values, np.int64))
-    np.cumsum(values, out=totals[1:])
-    return np.diff(totals.take(offsets))
+    kind = np.result_type(values, np.int64)
+    is_count = values.dtype == bool and len(values) < 1 << 32
+    totals = np.zeros(len(values) + 1, np.uint32 if is_count else kind)
+    totals[1:] = values  # or `cumsum` would convert them in a copy
+    return np.diff(np.cumsum(totals, dtype=totals.dtype, out=totals).take(offsets)).astype(kind, copy=False)
 
 
 def run_starts(values: Array) -> Array:

@@ -18,7 +18,7 @@ import numpy as np
 
 from cpminer.model.arrays import Array
 from cpminer.model.block import Block
-from cpminer_native.compiler import inline, kernel, registers
+from cpminer_native.compiler import inline, registers
 from cpminer_native.itemsets.frequency import sort
 from cpminer_native.itemsets.tree import Tree, at
 from cpminer_native.state.output import Output, commit
@@ -101,7 +101,7 @@ def _write_family(output: Output, required: Array, optional: Array, frame: Any, 
     commit(output, size + spare, frame.support)
 
 
-@kernel
+@inline
 def write_sorted(output: Output, sorter: Sorter, items: Array, size: int, support: int) -> None:
     """Write items[:size] as one ascending pattern: take out of the last one what differs, and insert the rest."""
     given, ascending, held = sorter
@@ -127,7 +127,7 @@ def write_sorted(output: Output, sorter: Sorter, items: Array, size: int, suppor
     commit(output, size, support)
 
 
-@kernel
+@inline
 def _write_subsets(output: Output, optional: Array, most: int) -> int:
     """Double the rows from the last one on with each of up to `most` items. Returns how many fitted."""
     tokens, offsets, fill = output.tokens, output.offsets, output.fill

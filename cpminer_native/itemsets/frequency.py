@@ -24,7 +24,9 @@ def tally(tree: Tree, root: Root, frame: Any, chosen: int, stop: int, classes: i
     if frame.width:
         cursor.intersections += stop
         cursor.work += stop * (frame.width + 2)
-        return vectors.tally(tree.words, frame, chosen, stop, cursor.rival_need, tree.supports, tree.touched)
+        return vectors.tally(
+            tree.words, frame, chosen, stop, cursor.rival_need, taken.support, tree.supports, tree.touched
+        )
     source = tree.lists if cursor.depth else root.lists
     if ledger is not None:
         gains = ledger.gains if cursor.depth else root.gains
@@ -62,10 +64,10 @@ def select(
     source, top = frame.first, child.first + classes
     for label in range(classes):
         _keep(tree, child.first + label, source, label)
-    candidates, rivals, best_rival = _sift(tree, settings.limits, touched, stop, ledger)
-    if best_rival == child.support:
+    candidates, rivals, is_beaten = _sift(tree, settings.limits, touched, stop, child.support, ledger)
+    if is_beaten:
         if rivals > _MANY_RIVALS:
-            mark_outdone(entries, frame, tree.rivals[:rivals], tree.supports, stop, best_rival)
+            mark_outdone(entries, frame, tree.rivals[:rivals], tree.supports, stop, child.support)
         return False
     if ledger is not None and child.support > MOST_IN_A_KEY:
         sort(keys, candidates, tree.supports)
@@ -83,6 +85,7 @@ def select(
             tree.required[at(child.length)] = kept.symbol
             child.length += 1
     child.candidates = top - child.first - classes
+    rivals *= child.candidates > 0 or settings.limits.weighs_rivals > 0  # otherwise they have had their say
     for index in range(rivals):
         _keep(tree, top + index, source, signed(tree.rivals[index]))
     child.entries = top + rivals - child.first
@@ -90,14 +93,14 @@ def select(
 
 
 @inline
-def _sift(tree: Tree, limits: Any, touched: int, stop: int, ledger: Ledger | None) -> tuple[int, int, int]:
-    """Write the keys of the candidates, and the rivals. Returns their numbers, and the best rival's support.
+def _sift(tree: Tree, limits: Any, touched: int, stop: int, whole: int, ledger: Ledger | None) -> tuple[int, int, bool]:
+    """Write the keys of the candidates, and the rivals. Returns their numbers, and whether a rival is in the `whole`.
 
     Each key is written and then kept or not, because a test at this point cannot be predicted.
     """
     need, rival_need = tree.cursor.need, tree.cursor.rival_need
     classes, with_rivals = limits.classes, limits.closed
-    candidates = rivals = best_rival = 0
+    candidates, rivals, is_beaten = 0, 0, False
     for index in range(touched):
         position = tree.touched[index]
         support = tree.supports[position] * (position >= classes)
@@ -110,8 +113,8 @@ def _sift(tree: Tree, limits: Any, touched: int, stop: int, ledger: Ledger | Non
             is_rival = (support >= rival_need) & (position != stop) & (not is_candidate)
             tree.rivals[at(rivals)] = position
             rivals += is_rival
-            best_rival = max(best_rival, support * is_rival)
-    return candidates, rivals, best_rival
+            is_beaten |= is_rival & (support == whole)
+    return candidates, rivals, is_beaten
 
 
 @inline

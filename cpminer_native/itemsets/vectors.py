@@ -26,8 +26,13 @@ def intersect(words: Array, one: int, other: int, target: int, width: int) -> No
 
 
 @inline
-def tally(words: Array, frame: Any, chosen: int, stop: int, least: int, supports: Array, touched: Array) -> int:
-    """Count the entries before `stop` in the cover of the `chosen` one. Returns how many have the `least` support."""
+def tally(
+    words: Array, frame: Any, chosen: int, stop: int, least: int, whole: int, supports: Array, touched: Array
+) -> int:
+    """Count the entries before `stop` in the cover of the `chosen` one. Returns how many have the `least` support.
+
+    The later entries are rivals, and come first: one with the `whole` support ends the branch, so no other matters.
+    """
     vectors, shifts, width = frame.vectors, frame.shifts, frame.width
     count = 0
     if width == 1:  # most frames of sparse data, where a loop over the words would cost more than its body
@@ -37,11 +42,14 @@ def tally(words: Array, frame: Any, chosen: int, stop: int, least: int, supports
             supports[position], touched[at(count)] = support, position
             count += support >= least
         return count
-    for position in range(stop):
-        if position != chosen:
-            support = shared(words, vectors + chosen * width, vectors + position * width, shifts, width)
-            supports[position], touched[at(count)] = support, position
-            count += support >= least
+    rivals = max(stop - chosen - 1, 0)
+    for index in range(rivals + min(stop, chosen)):
+        position = chosen + 1 + index if index < rivals else index - rivals
+        support = shared(words, vectors + chosen * width, vectors + position * width, shifts, width)
+        supports[at(position)], touched[at(count)] = support, position
+        count += support >= least
+        if index < rivals and support == whole:
+            break
     return count
 
 

@@ -27,16 +27,17 @@ class Positions(NamedTuple):
 def encode(data: Dataset, wanted: Array, distances: list[int]) -> Positions:
     """Keep the symbols in a mask."""
     width, different = int(wanted.sum()), np.array(sorted(set(distances)), np.int64)
-    rows = np.empty((4 + len(different), len(data.symbols) + 1), INDEX)  # in one piece, which gets large pages
-    symbols, records, occurrences, before = rows[:4]
+    kept = np.count_nonzero(wanted[data.symbols])
+    rows = np.empty((3 + len(different), kept + 1), INDEX)  # in one piece, which gets large pages
+    symbols, records, occurrences, before = *rows[:3], np.empty(len(data.symbols) + 1, INDEX)
     offsets, cursors = np.empty(len(data) + 1, INDEX), np.zeros(width + 3, INDEX)
     numbers = np.where(wanted, np.cumsum(wanted) - 1, width).astype(INDEX)
     originals, bounds, sequences = (
         np.require(array, None, ["C", "W"]) for array in (data.symbols, data.offsets, data._sequences.offsets)
     )
-    positions = Positions(symbols, records, occurrences, before, rows[4:], offsets, cursors)
+    positions = Positions(symbols, records, occurrences, before, rows[3:], offsets, cursors)
     _encode(positions, originals, bounds, sequences, numbers, different)
-    symbols, records, occurrences, _, *windows = rows[:, : offsets[-1]]
+    symbols, records, occurrences, *windows = rows[:, :kept]
     by_distance = dict(zip(different.tolist(), windows, strict=True))
     return Positions(symbols, records, occurrences, before, by_distance, offsets, cursors[: width + 1])
 

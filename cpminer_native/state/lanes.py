@@ -1,4 +1,7 @@
-"""Looks for a byte among 64 at once, with the processor's vector instructions."""
+"""Looks at 64 bytes or words at once, with the processor's vector instructions.
+
+These read past the end of an array, so it must be a slice of one that has `LANES` more entries.
+"""
 
 import sys
 from typing import Any
@@ -6,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from cpminer.model.arrays import Array
-from cpminer_native.compiler import instruction
+from cpminer_native.compiler import inline, instruction
+from cpminer_native.state.bits import low_bits
 
 LANES = 64
 
@@ -25,20 +29,31 @@ def _distance(array: Array, indices: range, number: int) -> int:
     return LANES
 
 
+def _load(context: Any, builder: Any, kind: Any, array: Any, start: Any) -> Any:
+    from llvmlite import ir
+
+    address = builder.gep(context.make_array(kind)(context, builder, array).data, [start])
+    vector = ir.VectorType(context.get_data_type(kind.dtype), LANES)
+    return builder.load(builder.bitcast(address, vector.as_pointer()), align=1)
+
+
+def _in_each_lane(builder: Any, like: Any, value: Any) -> Any:
+    from llvmlite import ir
+
+    lane = ir.IntType(32)
+    first = builder.insert_element(like.type(None), builder.trunc(value, like.type.element), lane(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(lane, LANES)(None))
+
+
 def _definition(array: Any, is_backward: bool) -> Any:
     from llvmlite import ir
     from numba import int64
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector, lane, word = ir.VectorType(ir.IntType(8), LANES), ir.IntType(32), ir.IntType(LANES)
-        data = context.make_array(array)(context, builder, args[0]).data
-        address = builder.gep(data, [builder.sub(args[1], word(LANES * is_backward))])
-        loaded = builder.load(builder.bitcast(address, vector.as_pointer()), align=1)
-        wanted = builder.insert_element(vector(None), builder.trunc(args[2], vector.element), lane(0))
-        wanted = builder.shuffle_vector(wanted, wanted, ir.VectorType(lane, LANES)(None))
-        matches = builder.bitcast(builder.icmp_unsigned("==", loaded, wanted), word)
-        is_from_the_top = is_backward == (sys.byteorder == "little")
-        return (builder.ctlz if is_from_the_top else builder.cttz)(matches, ir.IntType(1)(0))
+        word = ir.IntType(LANES)
+        loaded = _load(context, builder, array, args[0], builder.sub(args[1], word(LANES * is_backward)))
+        matches = _as_word(builder, builder.icmp_unsigned("==", loaded, _in_each_lane(builder, loaded, args[2])))
+        return (builder.ctlz if is_backward else builder.cttz)(matches, ir.IntType(1)(0))
 
     return int64(array, int64, int64), generate
 
@@ -53,3 +68,35 @@ def bytes_until(context: Any, array: Any, start: Any, number: Any) -> Any:
 def bytes_since(context: Any, array: Any, stop: Any, number: Any) -> Any:
     """How many of the `low_bytes` before `stop` come after the last that is the number's, up to 64."""
     return _definition(array, is_backward=True)
+
+
+def _as_word(builder: Any, flags: Any) -> Any:
+    """Bit i is the flag of lane i."""
+    from llvmlite import ir
+
+    packed = builder.bitcast(flags, ir.IntType(LANES))
+    return packed if sys.byteorder == "little" else builder.bitreverse(packed)
+
+
+def _holders(words: Array, start: int, number: int) -> np.uint64:
+    indices = range(start, min(start + LANES, len(words)))
+    return np.uint64(sum(((int(words[index]) >> int(number)) & 1) << (index - start) for index in indices))
+
+
+@instruction(_holders)
+def _with_bit(context: Any, words: Any, start: Any, number: Any) -> Any:
+    from numba import int64, uint64
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        loaded = _load(context, builder, words, args[0], args[1])
+        at_the_top = builder.shl(loaded, _in_each_lane(builder, loaded, builder.sub(args[2].type(63), args[2])))
+        return _as_word(builder, builder.icmp_signed("<", at_the_top, loaded.type(None)))
+
+    return uint64(words, int64, int64), generate
+
+
+@inline
+def column(words: Array, start: int, number: int) -> np.uint64:
+    """Which of up to 64 words from `start` on have the bit with this number, as a word."""
+    holders, left = _with_bit(words, start, number), len(words) - start
+    return holders if left >= LANES else holders & low_bits(left)

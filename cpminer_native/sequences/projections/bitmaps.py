@@ -33,6 +33,7 @@ from cpminer_native.sequences.projections.interface import count, expand, has_ro
 from cpminer_native.sequences.projections.last_positions import last_mask
 from cpminer_native.sequences.projections.table import ABSENT, BITS, ENTRIES, PLACES_AT_ONCE, Table
 from cpminer_native.state.bits import ONE, ZERO, bit, lowest_bit, without_lowest
+from cpminer_native.state.lanes import LANES, column
 from cpminer_native.state.prefetch import prefetch
 from cpminer_native.state.trail import Trail, assign, stack
 
@@ -69,7 +70,7 @@ def new_bitmaps(db: Database, last: Array, max_size: int, has_gap: bool) -> Bitm
         later=np.empty(room, np.uint64),
         skips=np.empty(room * has_gap, INDEX),
         ends=np.empty(room, INDEX),
-        ahead=np.empty(room, np.uint64),
+        ahead=np.empty(room + LANES, np.uint64),
         last_symbols=last,
         counts=np.zeros(db.width + 1, INDEX),
     )
@@ -126,15 +127,13 @@ def _next_place(unaligned: Array, start: int) -> int:
 
 
 @kernel
-def _find_matches(ends: Array, ahead: Array, new_ends: Array, unaligned: Array, later: Array, number: int) -> int:
+def _find_matches(ends: Array, ahead: Array, new_ends: Array, unaligned: Array, number: int) -> int:
     """Move each end that has the symbol ahead to the next place of that symbol. Returns how many there are."""
     kept = 0
-    for start in range(0, len(ends), 64):
-        holders = tables.column(ahead[start : start + 64], number)
+    for start in range(0, len(ends), LANES):
+        holders = column(ahead, start, number)
         while holders != ZERO:
-            place = _next_place(unaligned, SIGNED(ends[INDEX(start + lowest_bit(holders))]) + 1)
-            prefetch(later, place)
-            new_ends[INDEX(kept)] = place
+            new_ends[INDEX(kept)] = _next_place(unaligned, SIGNED(ends[INDEX(start + lowest_bit(holders))]) + 1)
             holders = without_lowest(holders)
             kept += 1
     return kept
@@ -144,7 +143,7 @@ def _find_matches(ends: Array, ahead: Array, new_ends: Array, unaligned: Array, 
 def _follow(bitmaps: Bitmaps, ends: Array, ahead: Array, number: int, top: int) -> int:
     """Write what becomes of some ends from `top` on, and return their number."""
     new_ends, new_ahead = bitmaps.ends[top:], bitmaps.ahead[top:]
-    kept = _find_matches(ends, ahead, new_ends, bitmaps.table.unaligned[number], bitmaps.later, number)
+    kept = _find_matches(ends, ahead, new_ends, bitmaps.table.unaligned[number], number)
     if len(bitmaps.skips):
         for entry in range(kept):
             new_ends[entry] = bitmaps.skips[new_ends[entry]]

@@ -33,8 +33,7 @@ DEADLINES: Any = np.True_
 
 _END = np.dtype((np.record, [("position", INDEX), ("deadline", INDEX)]))
 _REACHED = np.dtype((np.record, [("token", INDEX), ("position", INDEX), ("deadline", INDEX)]))
-# A turn is one record in one pass, and no number comes twice. So a tally is out of date, and needs no clearing, if
-# its `last_turn` is below the pass's first.
+# A turn is a number above 0 that stands for one record.
 _TALLY = np.dtype((np.record, [("last_turn", np.int64), ("support", INDEX), ("ends", INDEX)]))
 _NARROW = 4  # windows up to this wide are read without a loop, whose end could not be predicted
 
@@ -48,7 +47,7 @@ class Delivery(NamedTuple):
     tallies: Array  # [token]
     frequent: Array  # the tokens that it found often enough
     cursors: Array  # [token]: while delivering, where its next end goes; otherwise 0
-    fill: Any  # registers: reached, frequent, first_turn
+    fill: Any  # registers: reached, frequent
     keeps_all: bool  # otherwise the first end in a record reaches all that a later one does
     is_narrow: bool  # whether each window is narrow and follows its position, and each deadline ends a record
 
@@ -71,7 +70,7 @@ def new_delivery(
         np.zeros(len(db.names), _TALLY),
         np.empty(len(db.names) + 1, INDEX),
         np.zeros(len(db.names), np.int64),
-        registers(reached=0, frequent=0, first_turn=0),
+        registers(reached=0, frequent=0),
         keeps_all,
         is_narrow,
     )
@@ -137,17 +136,29 @@ def _project(delivery: Delivery, db: Database, branch: Branch, choice: Any) -> i
 
 
 @inline
-def _tally(
-    delivery: Delivery, token: int, turn: int, first_turn: int, least: int, frequent: np.uint64
-) -> tuple[bool, np.uint64]:
+def _clear_tallies(delivery: Delivery) -> None:
+    """All at once, unless the last pass reached fewer tokens than there are."""
+    tallies, reached = delivery.tallies, delivery.reached[: delivery.fill.reached]
+    if len(tallies) <= len(reached):
+        for tally in tallies:
+            tally.last_turn = tally.support = tally.ends = 0
+    else:
+        for entry in reached:
+            tally = tallies[entry.token]
+            tally.last_turn = tally.support = tally.ends = 0
+    delivery.fill.reached = delivery.fill.frequent = 0
+
+
+@inline
+def _tally(delivery: Delivery, token: int, turn: int, least: int, frequent: np.uint64) -> tuple[bool, np.uint64]:
     """Count a token. Returns whether it makes an end, and the new number of frequent tokens.
 
     No branch depends on the data, so none is mispredicted.
     """
     tally = delivery.tallies[token]
-    is_current, is_first = tally.last_turn >= first_turn, tally.last_turn != turn
-    is_kept, support = is_first | delivery.keeps_all, tally.support * is_current + is_first
-    tally.last_turn, tally.support, tally.ends = turn, support, tally.ends * is_current + is_kept
+    is_first = tally.last_turn != turn
+    is_kept, support = is_first | delivery.keeps_all, tally.support + is_first
+    tally.last_turn, tally.support, tally.ends = turn, support, tally.ends + is_kept
     delivery.frequent[frequent] = token
     return is_kept, frequent + np.uint64(is_first & (support == least))
 
@@ -156,11 +167,10 @@ def _tally(
 def _reach(delivery: Delivery, db: Database, end: Any, start: int, stop: int, first_token: int, least: int) -> None:
     """Note the tokens at the positions [start, stop)."""
     reached, frequent = np.uint64(delivery.fill.reached), np.uint64(delivery.fill.frequent)
-    first_turn, deadline = delivery.fill.first_turn, end.deadline
-    turn = first_turn + db.records[end.position]
+    turn, deadline = SIGNED(db.records[end.position]) + 1, end.deadline
     for position in range(INDEX(start), INDEX(stop)):
         token, entry = INDEX(db.symbols[position] + first_token), delivery.reached[reached]
-        is_kept, frequent = _tally(delivery, token, turn, first_turn, least, frequent)
+        is_kept, frequent = _tally(delivery, token, turn, least, frequent)
         entry.token, entry.position, entry.deadline = token, position, deadline
         reached += np.uint64(is_kept)
     delivery.fill.reached, delivery.fill.frequent = reached, frequent
@@ -180,9 +190,9 @@ def _reach_narrowly(delivery: Delivery, db: Database, ends: Array, least: int) -
             entry.position, entry.deadline = start + step, deadline
         next_start = SIGNED(ends[index + 1].position) + 1 if index + 1 < len(ends) else last + 1
         filled += min(SIGNED(db.next_stop[INDEX(start - 1)]), next_start) - start
-    first_turn, frequent = delivery.fill.first_turn, ZERO
+    frequent = ZERO
     for entry in delivery.reached[:filled]:
-        _, frequent = _tally(delivery, entry.token, first_turn + entry.deadline, first_turn, least, frequent)
+        _, frequent = _tally(delivery, entry.token, SIGNED(entry.deadline), least, frequent)
     delivery.fill.reached, delivery.fill.frequent = filled, frequent
 
 
@@ -190,8 +200,7 @@ def _reach_narrowly(delivery: Delivery, db: Database, ends: Array, least: int) -
 def reach_all(delivery: Delivery, db: Database, to_deadlines: bool, least: int) -> None:
     """Tally the tokens in the windows of the current projection, or in all that later windows can reach."""
     ends = current_ends(delivery)
-    delivery.fill.reached = delivery.fill.frequent = 0
-    delivery.fill.first_turn += len(db.offsets) + len(db.symbols)
+    _clear_tallies(delivery)
     if delivery.is_narrow and not to_deadlines:
         _reach_narrowly(delivery, db, ends, least)
         return

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cpminer.model.arrays import Array, run_starts
-from cpminer_native.compiler import inline, kernel, registers
+from cpminer.model.arrays import Array
+from cpminer_native.compiler import entry, inline, kernel, registers
 from cpminer_native.sequences.branch import Branch, offer
 from cpminer_native.sequences.database import INDEX, SIGNED, Database
 
@@ -34,9 +34,16 @@ class Frequencies(NamedTuple):
 def last_mask(db: Database) -> Array:
     """A mask of the positions whose symbol does not come again in their record."""
     is_last = np.empty(len(db.symbols), bool)
-    is_last[db.occurrences[::-1]] = run_starts(db.records[db.occurrences[::-1]])
-    is_last[db.occurrences[db.occurrence_offsets[1:] - 1]] = True
+    _mark_last(db.symbols, db.records, np.full(db.width, -1), is_last)
     return is_last
+
+
+@entry
+def _mark_last(symbols: Array, records: Array, seen_in: Array, is_last: Array) -> None:
+    for backwards in range(len(symbols)):
+        position = INDEX(len(symbols) - 1 - backwards)
+        is_last[position] = seen_in[symbols[position]] != records[position]
+        seen_in[symbols[position]] = records[position]
 
 
 def new_last_positions(db: Database) -> LastPositions:

@@ -23,7 +23,7 @@ from cpminer_native.compiler import inline, kernel, view
 from cpminer_native.sequences.branch import Branch, offer
 from cpminer_native.sequences.database import INDEX, SIGNED, Database
 from cpminer_native.sequences.projections.delivery import REVERSIBLES
-from cpminer_native.state.bits import ONE, ZERO, bit, words_for
+from cpminer_native.state.bits import ZERO, bit, lowest_bit, only_if, without_lowest, words_for
 from cpminer_native.state.trail import Stacked, Trail, new_trail
 
 ENTRIES = Stacked(
@@ -128,21 +128,16 @@ def places_from(unaligned: Array, place: int) -> np.uint64:
 
 
 @inline
-def column(words: Array, number: int) -> np.uint64:
-    """Which of up to 64 words have this bit, as a word."""
-    gathered = ZERO
-    for index in range(len(words)):
-        gathered |= ((words[index] >> np.uint64(number)) & ONE) << np.uint64(index)
-    return gathered
-
-
-@inline
 def offer_frequent(table: Table, words: Array, branch: Branch, least: int) -> None:
     """Offer the symbols whose bit is in enough of the words."""
     _count_bits(words, table.counts)
+    frequent = ZERO
     for number in range(BITS):
-        if table.counts[number] >= least:
-            offer(branch, table.symbols[number], table.counts[number])
+        frequent |= only_if(bit(number), table.counts[number] >= least)
+    while frequent != ZERO:
+        number = INDEX(lowest_bit(frequent))
+        offer(branch, table.symbols[number], table.counts[number])
+        frequent = without_lowest(frequent)
 
 
 @kernel

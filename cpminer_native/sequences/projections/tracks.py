@@ -30,6 +30,7 @@ from cpminer_native.sequences.projections.delivery import (
     current_ends,
     new_delivery,
     reach_all,
+    with_room_for,
 )
 from cpminer_native.sequences.projections.interface import count, expand, has_room, list_cover, project, with_room
 from cpminer_native.sequences.projections.table import BITS, ENTRIES, PLACES_AT_ONCE, Table
@@ -43,6 +44,7 @@ from cpminer_native.state.bits import (
     up_to_lowest,
     without_lowest,
 )
+from cpminer_native.state.lanes import LANES, column
 from cpminer_native.state.trail import Trail, assign, stack
 
 _WIDEST_TRACKS = 4  # a table pays if its tracks are at most this many times as long as the node's windows ...
@@ -77,8 +79,8 @@ def new_tracks(db: Database, max_size: int, is_narrow: bool) -> Tracks:
         new_delivery(db, max_size, True, is_narrow, trail),
         table,
         reaches=np.empty(room, _REACH),
-        ends=np.empty(2 * room, _END),
-        ahead=np.empty(2 * room, np.uint64),
+        ends=np.empty(2 * room + LANES, _END),
+        ahead=np.empty(2 * room + LANES, np.uint64),
         merged=np.empty(len(db.offsets), np.uint64),
         nearest=np.empty(BITS, np.int64),
         held=registers(least=0, places=0, records=0),
@@ -166,8 +168,8 @@ def _find_matches(ends: Array, ahead: Array, new_ends: Array, unaligned: Array, 
     Windows overlap, so each is read only from where the last one was `done`.
     """
     kept = done = 0
-    for first in range(0, len(ends), 64):
-        holders = tables.column(ahead[first : first + 64], number)
+    for first in range(0, len(ends), LANES):
+        holders = column(ahead, first, number)
         while holders != ZERO:
             end = ends[INDEX(first + lowest_bit(holders))]
             holders = without_lowest(holders)
@@ -255,11 +257,12 @@ def _list_cover(tracks: Tracks, db: Database, branch: Branch, cover: Array) -> N
 
 @has_room.register(Tracks)
 def _has_room(tracks: Tracks, db: Database) -> bool:
-    return has_room(tracks.delivery, db) and tracks.trail.values[ENTRIES.stop] + tracks.held.places <= len(tracks.ends)
+    needed = tracks.trail.values[ENTRIES.stop] + tracks.held.places + LANES
+    return has_room(tracks.delivery, db) and needed <= len(tracks.ends)
 
 
 @with_room.register(Tracks)
 def _with_room(tracks: Tracks, db: Database) -> Tracks:
-    length = max(len(tracks.ends), 2 * (tracks.trail.values[ENTRIES.stop] + tracks.held.places))
-    ends, ahead = (np.resize(vector, length) for vector in (tracks.ends, tracks.ahead))
+    used, more = tracks.trail.values[ENTRIES.stop], tracks.held.places + LANES
+    ends, ahead = (with_room_for(vector, used, more) for vector in (tracks.ends, tracks.ahead))
     return tracks._replace(delivery=with_room(tracks.delivery, db), ends=ends, ahead=ahead)
