@@ -6,9 +6,10 @@ import random
 import tempfile
 from functools import partial
 from pathlib import Path
+from statistics import median
 
 import peers
-from harness import check_counts, header, main, measure, ours, ratio, records, row
+from harness import LONG_RUN, REPEATS, check_counts, header, main, measure, ours, ratio, records, row
 from speed import summary
 
 import cpminer as cm
@@ -37,6 +38,13 @@ def _contest(case, peer, read, constraints):
     return peer.seconds / alone.seconds, peer.seconds / together.seconds
 
 
+def _median(run):
+    """Of the times that SPMF reports. As with ours, a long run is not repeated."""
+    runs = [run()]
+    runs += [run() for _ in range(REPEATS - 1 if runs[0][1] <= LONG_RUN else 0)]
+    return runs[0][0]._replace(seconds=median(seconds for _, seconds in runs))
+
+
 def _against_spmf(algorithm, read, suffix, cases, arguments):
     ratios = []
     for name, least in cases:
@@ -44,8 +52,7 @@ def _against_spmf(algorithm, read, suffix, cases, arguments):
         with tempfile.TemporaryDirectory() as folder:
             source = Path(folder, "in.txt")
             source.write_bytes(gzip.decompress(packed.read_bytes()))
-            peer, seconds = peers.spmf_on_file(algorithm, source, f"{folder}/out.txt", least, arguments, timeout=60)
-            peer = peer._replace(seconds=seconds)
+            peer = _median(partial(peers.spmf_on_file, algorithm, source, f"{folder}/out.txt", least, arguments, 60))
             ratios.append(_contest(f"{name} {least:,}", peer, partial(read, source), [cm.MinUtility(least)]))
     summary(ratios, before=5, after=0)
 

@@ -5,7 +5,6 @@ from functools import cache, partial
 from typing import Any, TypeVar
 
 from cpminer.errors import IncompleteError
-from cpminer.model.block import Block
 from cpminer.model.pattern import Pattern
 from cpminer.model.quantities import whole
 from cpminer.model.significance import Correction
@@ -15,7 +14,7 @@ from cpminer.solving.advice import warn_if_endless, why_empty
 from cpminer.solving.ordering import best_first
 from cpminer.solving.progress import ProgressOption
 from cpminer.solving.run import Run
-from cpminer.solving.solutions import at_most, count_solutions, held_in_memory, solutions, statement_of
+from cpminer.solving.solutions import at_most, count_solutions, gather, solutions, statement_of
 from cpminer.writers.page.about import asked_of
 from cpminer.writers.text import STOP_CAUSES
 
@@ -88,9 +87,7 @@ def mine(
             warn_if_endless(run)
         statement = statement_of(run).summing_utilities()
         found = at_most(limit, solutions(statement, run, ordered=True, in_memory=limit is None), run)
-        blocks = held_in_memory(best_first(found, statement, run))
-        with run.finishing("collecting the patterns"):
-            block = Block.join(blocks)
+        block = gather(best_first(found, statement, run))
     matcher = statement.problem.matcher
     patterns = Patterns(block, matcher, backend=run.name, stopped_by=run.stopped_by, statistics=run.statistics)
     patterns._asked = asked_of(task, len(patterns))

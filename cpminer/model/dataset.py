@@ -262,6 +262,8 @@ class Dataset(Stored):
 
     def _sums_over_holders(self, values: Array | None) -> Array:
         """For each id, the sum of a value, by default 1, of each record that holds it."""
+        if self.kind == "itemsets":  # no symbol repeats
+            return weigh_by(values, rows_of(self.offsets), self.symbols, len(self.vocabulary))
         sums = np.zeros(len(self.vocabulary), np.int64)
         for records, symbols in distinct_pairs(self.symbols, self.offsets, len(sums)):
             sums += weigh_by(values, records, symbols, len(sums))

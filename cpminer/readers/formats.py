@@ -11,7 +11,7 @@ from cpminer.readers.evidence import Against, Evidence, For, decide
 from cpminer.readers.foreign import refuse_binary, refuse_result, refuse_text
 from cpminer.readers.options import LAYOUTS, LINE_FORMATS, WORD_FORMATS, Options
 from cpminer.readers.origin import Origin
-from cpminer.readers.tables.delimited import DELIMITER_NAMES, likeliest_delimiter, sample_lines, sample_text
+from cpminer.readers.tables.delimited import DELIMITER_NAMES, likeliest_delimiter, sample_text
 from cpminer.readers.tables.jsonl import is_json
 from cpminer.readers.tables.serverlogs import SERVER_LOGS
 from cpminer.readers.text.cspade import miscounted
@@ -68,8 +68,13 @@ class _Start:
     options: Options
 
     @cached_property
+    def sample(self) -> str:
+        """It is far quicker to search than its lines."""
+        return sample_text(self.text)
+
+    @cached_property
     def lines(self) -> list[str]:
-        return [line.strip() for line in sample_lines(self.text)]
+        return list(filter(None, map(str.strip, self.sample.split("\n"))))
 
 
 def text_format(text: bytes, origin: Origin, options: Options) -> str:
@@ -96,7 +101,7 @@ def is_named_as_table(origin: Origin) -> bool:
 
 
 def _arff(start: _Start) -> Evidence:
-    if any(map(_ARFF_HEADER.match, start.lines)):
+    if "@" in start.sample and any(map(_ARFF_HEADER.match, start.lines)):
         yield For("it has @attribute lines")
 
 
@@ -143,12 +148,14 @@ _MARKED = {
 
 
 def _has_tool_marks(start: _Start) -> bool:
-    return any(_TOOL_HEADER.match(line) or ("-2" in line and _SPMF_END.search(line)) for line in start.lines)
+    if "@" in start.sample and any(map(_TOOL_HEADER.match, start.lines)):
+        return True
+    return "-2" in start.sample and any("-2" in line and _SPMF_END.search(line) for line in start.lines)
 
 
 def _fasta(start: _Start) -> Evidence:
-    lines = [line for line in start.lines if not line.startswith(";")]
-    if start.options.format is None and lines and lines[0].startswith(">"):
+    lines = (line for line in start.lines if not line.startswith(";"))
+    if start.options.format is None and next(lines, "").startswith(">"):
         yield For("it starts with >")
         if not _FASTA_LETTERS.fullmatch(next((line for line in lines if not line.startswith(">")), "")):
             yield Against("no line of letters follows")

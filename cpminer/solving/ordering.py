@@ -8,7 +8,7 @@ from cpminer.model.measures import Measure
 from cpminer.model.task import Statement, Task
 from cpminer.solving.finishing import Abandoned, Check, Phase, attend, in_time
 from cpminer.solving.run import Run
-from cpminer.solving.solutions import Blocks, held_in_memory
+from cpminer.solving.solutions import Blocks, gather, held_in_memory
 
 
 def best_first(blocks: Blocks, statement: Statement, run: Run) -> Blocks:
@@ -17,16 +17,16 @@ def best_first(blocks: Blocks, statement: Statement, run: Run) -> Blocks:
     if statement.is_ranked or not (significance or is_by_utility(run)):
         yield from blocks
         return
-    held, matcher = held_in_memory(blocks), statement.problem.matcher
+    block, matcher = gather(blocks), statement.problem.matcher
     measure = significance.measure if significance else Measure("utility")
 
     def sort(_: object) -> Block:
-        block = Block.join(held)
         return block.take(matcher.order(block, measure.scores(block, matcher)))
 
-    with suppress(Abandoned):
-        held = [attend(run, f"sorting by {measure.name}", sort)] if held else []
-    yield from held
+    if len(block):
+        with suppress(Abandoned):
+            block = attend(run, f"sorting by {measure.name}", sort)
+        yield block
 
 
 def in_full_order(blocks: Blocks, matcher: Matcher, run: Run) -> Blocks:

@@ -15,6 +15,7 @@ from cpminer._limits import limits
 from cpminer.model.block import Block
 from cpminer.model.conditions import Custom, SymbolSum
 from cpminer.model.constraints.base import Relation
+from cpminer.model.pile import piled
 from cpminer.model.problem import Problem
 from cpminer.model.task import Statement, Task
 from cpminer.solving.diversity import diverse
@@ -106,7 +107,8 @@ def at_most(limit: int | None, blocks: Blocks, run: Run) -> Blocks:
 
 def gather(blocks: Blocks) -> Block:
     """All the blocks as one, within the limit on memory."""
-    return Block.join(held_in_memory(blocks))
+    with closing(_within_memory(blocks)) as allowed:
+        return piled(allowed)
 
 
 def _gather_for_judging(blocks: Blocks, run: Run) -> Block:
@@ -119,14 +121,17 @@ def _gather_for_judging(blocks: Blocks, run: Run) -> Block:
 
 def held_in_memory(blocks: Blocks) -> list[Block]:
     """All the blocks, within the limit on memory."""
-    kept, size = [], 0
+    return list(_within_memory(blocks))
+
+
+def _within_memory(blocks: Blocks) -> Blocks:
+    size = 0
     with closing(blocks):
         for block in blocks:
-            kept.append(block)
             size += block.nbytes
             advice = "use stream, count or sample, add TopK or raise the minimum support"
             limits.check("result_bytes", size, "the size in bytes of the patterns held in memory", advice)
-    return kept
+            yield block
 
 
 def _winners(statement: Statement, run: Run) -> Block:

@@ -47,14 +47,13 @@ def block_end(text: bytes, start: int, size: int) -> int:
 
 def likeliest_delimiter(lines: list[str]) -> str | None:
     """The delimiter that splits most lines, and among equals most evenly. None if no line holds one."""
-    lines = _QUOTED.sub("q", "\n".join(lines)).split("\n")
+    bare = _QUOTED.sub("q", "\n".join(lines))
 
     def merit(delimiter: str) -> tuple[int, int]:
-        counts = Counter(line.count(delimiter) for line in lines if delimiter in line)
+        counts = Counter(line.count(delimiter) for line in bare.split("\n") if delimiter in line)
         return counts.total(), max(counts.values(), default=0)
 
-    best = max(_DELIMITERS, key=merit)
-    return best if merit(best)[0] else None
+    return max(filter(bare.__contains__, _DELIMITERS), key=merit, default=None)
 
 
 def delimited(text: bytes, origin: Origin, options: Options) -> tuple[bytes, str]:

@@ -26,7 +26,10 @@ def are_ids(rows: Rows) -> bool:
 
 def without_comments(rows: Rows, marks: str = "#%@") -> Rows:
     """Drop the lines that start with a mark. SPMF takes these three for comments or metadata."""
-    return rows if are_ids(rows) else rows.keep_rows(~rows.names_at(rows.firsts, lambda word: word[0] in marks))
+    names = "".join(rows.names)
+    if not any(mark in names for mark in marks):
+        return rows
+    return rows.keep_rows(~rows.names_at(rows.firsts, lambda word: word[0] in marks))
 
 
 def with_spmf_names(rows: Rows, text: bytes) -> Rows:

@@ -68,7 +68,7 @@ def _transactions(text: bytes, origin: Origin) -> Records:
     if not _are_whole([name for name in rows.names if name != ":"]):
         rows.refuse_words(~(rows.words_where(_is_number) | is_colon), "{} is not a number")
     utilities, offsets = _amounts(rows, ranges(second + 1, widths)), offsets_of(widths)
-    _check_totals(rows, first + 1, utilities, offsets)
+    _check_totals(rows, first + 1, np.arange(len(rows)), utilities, offsets)
     items = replace(rows, codes=rows.codes[ranges(rows.firsts, widths)], offsets=offsets, utilities=utilities)
     return Records(with_spmf_names(items, text))
 
@@ -85,9 +85,9 @@ def _sequences(text: bytes, origin: Origin) -> Records:
     rows.refuse_words(is_total & (is_utility | ~is_number), "the total {} is not a number")
     is_known = is_item | is_utility | is_mark | is_colon | is_total
     rows.refuse_words(~is_known, "{} is not of the form item[utility]")
-    places = np.flatnonzero(is_utility)
-    utilities = _amounts(rows, places)
-    _check_totals(rows, np.flatnonzero(is_total), utilities, np.searchsorted(places, rows.offsets))
+    places, totals = np.flatnonzero(is_utility), np.flatnonzero(is_total)
+    utilities, owners = _amounts(rows, places), np.searchsorted(rows.offsets, totals, "right") - 1
+    _check_totals(rows, totals, owners, utilities, np.searchsorted(places, rows.offsets))
     bare = rows.keep_words(~(is_utility | is_colon | is_total))
     records = read_spmf(text, bare.keep_rows(bare.widths > 0))
     return replace(records, rows=replace(records.rows, utilities=utilities))
@@ -113,18 +113,17 @@ def _amounts(rows: Rows, positions: Array) -> Amounts:
     """The words there, which are numbers, perhaps in brackets."""
     used, codes = compacted(rows.codes[positions])
     if _are_whole(words := rows.spell(used)):
-        return Amounts.of(np.fromiter(map(int, words), np.int64, len(words)), str).take(codes)
+        return Amounts.of(np.fromstring(" ".join(words), np.int64, sep=" "), str).take(codes)
     bare = (word.strip("[]") for word in words)
     return Amounts.of([int(word) if is_id(word) else Decimal(word) for word in bare], str).take(codes)
 
 
-def _check_totals(rows: Rows, totals: Array, utilities: Amounts, offsets: Array) -> None:
+def _check_totals(rows: Rows, totals: Array, owners: Array, utilities: Amounts, offsets: Array) -> None:
     """A line's total is the sum of its utilities or, in SPMF's files with losses, of the positive ones."""
-    owners = np.searchsorted(rows.offsets, totals, "right") - 1
     stated = _amounts(rows, totals)
-    sums, gains = (
-        utilities.numbers(row_sums(units, offsets)[owners]) for units in (utilities.units, utilities.units.clip(0))
-    )
+    sums = gains = utilities.numbers(row_sums(utilities.units, offsets)[owners])
+    if utilities.units.min(initial=0) < 0:
+        gains = utilities.numbers(row_sums(utilities.units.clip(0), offsets)[owners])
     claimed, net, gross = (each.astype(float) for each in (stated.numbers(stated.units), sums, gains))
     is_wrong = np.minimum(abs(claimed - net), abs(claimed - gross)) > _ROUNDING * (2 * gross - net)
     if is_wrong.any():

@@ -11,14 +11,14 @@ from cpminer.readers.rows import Numbering, Rows
 _BLOCK = 1 << 17  # bytes at a time, so that the working arrays stay in the processor's cache
 _KEY_BYTES = 8
 _KEY_MASKS = np.array([(1 << 8 * length) - 1 for length in range(_KEY_BYTES + 1)], np.uint64)
-_SLOT_BITS = 18
+_MOST_SLOT_BITS = 18
 _GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 _TAB, _LINE_FEED, _RETURN, _SPACE = b"\t\n\r "
 
 
 def split_words(text: bytes, origin: Origin) -> Rows:
     """Split at ASCII white space. Blank lines give no row."""
-    lexicon = _Lexicon()
+    lexicon = _Lexicon(min(max(8, len(text).bit_length() - 2), _MOST_SLOT_BITS))
     codes = np.empty(len(text) // 2, np.int32)  # room for the worst case; pages never written cost nothing
     line_ends, filled = [np.zeros(1, np.int64)], 0
     for block in blocks(text):
@@ -56,10 +56,11 @@ def numbered_lines(text: bytes) -> Iterator[tuple[int, str]]:
 class _Lexicon:
     """Numbers words. One of up to 8 bytes is its own 64-bit key, looked up in a direct-mapped cache."""
 
-    def __init__(self) -> None:
+    def __init__(self, slot_bits: int) -> None:
         self.numbering = Numbering()
-        self._keys = np.zeros(1 << _SLOT_BITS, np.uint64)  # text has no zero byte, so no word has the key 0
-        self._codes = np.zeros(1 << _SLOT_BITS, np.int32)
+        self._shift = np.uint64(64 - slot_bits)
+        self._keys = np.zeros(1 << slot_bits, np.uint64)  # text has no zero byte, so no word has the key 0
+        self._codes = np.zeros(1 << slot_bits, np.int32)
 
     def codes(self, block: bytes, starts: Array, lengths: Array) -> Array:
         if lengths.max(initial=0) > _KEY_BYTES:
@@ -73,13 +74,13 @@ class _Lexicon:
 
     def _look_up(self, keys: Array) -> tuple[Array, Array]:
         """The codes in the cache, and the indices of the keys that it lacks."""
-        slots = _slots(keys)
+        slots = self._slots(keys)
         return self._codes.take(slots), np.flatnonzero(self._keys.take(slots) != keys)
 
     def _learn(self, keys: Array) -> Array:
         new = distinct(keys)
         codes = self.numbering.codes(new.astype("<u8").view("S8").tolist())
-        slots = _slots(new)
+        slots = self._slots(new)
         self._keys[slots] = new
         has_won = self._keys.take(slots) == new
         self._codes[slots[has_won]] = codes[has_won]
@@ -87,6 +88,5 @@ class _Lexicon:
         found[missed] = codes[np.searchsorted(new, keys[missed])]
         return found
 
-
-def _slots(keys: Array) -> Array:
-    return (keys * _GOLDEN_RATIO >> np.uint64(64 - _SLOT_BITS)).view(np.int64)
+    def _slots(self, keys: Array) -> Array:
+        return (keys * _GOLDEN_RATIO >> self._shift).view(np.int64)
