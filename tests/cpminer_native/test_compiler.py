@@ -150,14 +150,15 @@ print(Tally(kernels.answer()).total)
         ("from numba.core.compiler import CompileResult as C; del C._reduce", False),
         ("import numba.core.codegen as c; c.JITCodeLibrary = object", True),
         ("import numba.core.lowering as c; c.Lower = object", True),
+        ("import numba.core.datamodel as c; c.default_manager = None", True),
         ("import numba.core.cpu as c; c.CPUTargetOptions = object", True),
     ],
 )
 def test_numba_without_a_private_hook(project, removal, is_cached):
     # Numba needs its own hooks, so they are hidden only while ours are looked up.
     before = f"""
-from numba.core import codegen, cpu, lowering
-modules = {{module: dict(vars(module)) for module in (codegen, cpu, lowering)}}
+from numba.core import codegen, cpu, datamodel, lowering
+modules = {{module: dict(vars(module)) for module in (codegen, cpu, datamodel, lowering)}}
 {removal}
 import cpminer_native.lowering
 for module, names in modules.items():
@@ -167,6 +168,18 @@ for module, names in modules.items():
     answer, said = project.run(before)
     assert answer == "42"
     assert said == "" if is_cached else "every run compiles" in said
+
+
+def test_only_our_own_named_tuples_are_passed_whole(project):
+    script = """
+import collections, numba, numpy
+from numba.core.datamodel import default_manager
+from cpminer_native.itemsets.tree import Lists
+arrays = numpy.zeros(1, "u4"), numpy.zeros(1, "u8")
+for value in Lists(*arrays), collections.namedtuple("Lists", Lists._fields)(*arrays):
+    print(isinstance(default_manager[numba.typeof(value)].get_argument_type(), tuple))
+"""
+    assert project.run(script=script)[0].split() == ["False", "True"]
 
 
 def test_without_numba_the_engines_run_interpreted_and_say_so(project):
