@@ -9,12 +9,14 @@ import pickle
 import subprocess
 import sys
 import tempfile
+from contextlib import contextmanager
 from functools import cache, partial
+from itertools import chain
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 
 import cloudpickle
-from harness import Result, check_counts, dataset, header, main, path_of, ratio, row
+from harness import Result, check_counts, dataset, header, main, path_of, row
 
 import cpminer as cm
 
@@ -26,6 +28,14 @@ from harness import measure
 work, warm_up, options = pickle.load(sys.stdin.buffer)
 pickle.dump(tuple(measure(work, warm_up, **options)), sys.stdout.buffer)
 """
+_SERVER = """
+import pickle, sys, time, harness
+work = pickle.load(sys.stdin.buffer)
+for _ in sys.stdin.buffer:
+    started = time.perf_counter()
+    print(work(), time.perf_counter() - started, flush=True)
+"""
+_PAIRS, _TURNS = 3, 5  # how its memory is laid out can make a whole process a tenth slower
 
 
 @cache
@@ -37,11 +47,14 @@ def released_root():
     return folder.name
 
 
+def _command(root, script):
+    return [sys.executable, "-c", f"import sys; sys.path[:0] = {[str(root), str(ROOT / 'benchmarks')]!r}{script}"]
+
+
 def measure_in(root, work, warm_up, **options):
     """As `harness.measure`, with the package in `root`. The functions must build their own tasks."""
-    paths = f"import sys; sys.path[:0] = {[str(root), str(ROOT / 'benchmarks')]!r}"
     request = cloudpickle.dumps((work, warm_up, options))
-    done = subprocess.run([sys.executable, "-c", paths + _CHILD], input=request, check=True, stdout=subprocess.PIPE)
+    done = subprocess.run(_command(root, _CHILD), input=request, check=True, stdout=subprocess.PIPE)
     return Result(*pickle.loads(done.stdout))
 
 
@@ -49,6 +62,34 @@ def then_and_now(work, warm_up, rounds=1, **options):
     """The results of the release and of this checkout: the medians of some rounds, in which the two take turns."""
     turns = [[measure_in(root, work, warm_up, **options) for root in (released_root(), ROOT)] for _ in range(rounds)]
     return tuple(sorted(side, key=lambda result: result.seconds)[rounds // 2] for side in zip(*turns, strict=True))
+
+
+@contextmanager
+def _serving(root, work):
+    """A function that has the work done once more, in a process that has warmed up on it."""
+    with subprocess.Popen(_command(root, _SERVER), stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+
+        def run():
+            process.stdin.write(b"\n")
+            process.stdin.flush()
+            count, seconds = process.stdout.readline().split()
+            return Result(int(count), float(seconds))
+
+        cloudpickle.dump(work, process.stdin)
+        run()
+        yield run
+
+
+def _run_by_run(work, *labels):
+    """Print a row, and return its ratio. The machine's speed drifts within seconds, so neighbours are compared."""
+    turns = []
+    for _ in range(_PAIRS):
+        with _serving(released_root(), work) as released, _serving(ROOT, work) as now:
+            turns += [(released(), now()) for _ in range(_TURNS)]
+    gain = median(released.seconds / now.seconds for released, now in turns)
+    times = (f"{median(run.seconds for run in side):.3g}" for side in zip(*turns, strict=True))
+    row(*labels, check_counts(labels[0], *chain(*turns)), *times, f"{gain:.2f}")
+    return gain
 
 
 def _mine(kind, name, support, constraint, backend):
@@ -78,15 +119,7 @@ def native():
         ("itemsets", "connect", 12026, "maximal", "native"),
         ("itemsets", "german-credit", 200, "", "native:matrix"),
     ]:
-        released, now = then_and_now(partial(_mine, *case), partial(_mine, *case), rounds=5)
-        row(
-            " ".join(map(str, filter(None, case[1:]))),
-            check_counts(case, released, now),
-            released,
-            now,
-            ratio(released, now),
-        )
-        ratios.append(released.seconds / now.seconds)
+        ratios.append(_run_by_run(partial(_mine, *case), " ".join(map(str, filter(None, case[1:])))))
     row("geometric mean", "", "", "", f"**{geometric_mean(ratios):.2f}**")
 
 
@@ -100,9 +133,7 @@ def narrow_gaps():
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder, "in.txt")).write_bytes(gzip.decompress(path_of("sequences", name).read_bytes()))
             for jobs in (1, 2):
-                work = partial(_count_from, path, support, jobs)
-                released, now = then_and_now(work, work, rounds=3, repeats=5)
-                row(f"{name} {support}", jobs, check_counts(name, released, now), released, now, ratio(released, now))
+                _run_by_run(partial(_count_from, path, support, jobs), f"{name} {support}", jobs)
 
 
 if __name__ == "__main__":
