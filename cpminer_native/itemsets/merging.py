@@ -25,7 +25,7 @@ from cpminer_native.state.bits import ONE, ZERO, fibonacci_hash, lowest_bit, wit
 ALL = ~ZERO
 TABLE_ITEMS = 13  # with more, the tables outgrow the cache, and most of their cells are infrequent
 _POWERS = 32
-_SIDES = (32, 16, 8, 4, 2, 1)
+_SIDES = (32, 8, 2)  # each with its half
 _LEAST_WIDTH = 16
 _LEAST_INTERSECTIONS = 1000
 
@@ -37,6 +37,7 @@ class Merger(NamedTuple):
     weights: Array
     buckets: Array  # open addressing: 1 + the index of a row, or 0
     squares: Array  # of 64 x 64 bits each
+    spare: Array  # one more square
     next_rows: Array  # for each power of two, where its next row goes in `squares`
     table: Array  # room for two tables of `table.py`, which also borrows the squares
 
@@ -49,6 +50,7 @@ def new_merger(records: int) -> Merger:
         np.empty(rows, np.int64),
         np.empty(4 * rows, np.uint32),
         np.empty(rows, np.uint64),
+        np.empty(64, np.uint64),
         np.empty(_POWERS, np.int64),
         np.empty(2 << TABLE_ITEMS, np.uint32),
     )
@@ -101,7 +103,7 @@ def _collect(merger: Merger, words: Array, frame: Any, classes: int, mask: np.ui
         for position in range(classes, classes + frame.candidates):
             present |= square[at(position)]
         if present:
-            _transpose(square)
+            _transpose(square, merger.spare)
         weight = 1 << signed(words[frame.shifts + word])
         while present:
             row = square[at(lowest_bit(present))]
@@ -152,19 +154,24 @@ def _write(merger: Merger, count: int, words: Array, frame: Any) -> None:
             next_rows[at(power)] = target + 1
             weight = without_lowest(weight)
     for word in range(width):
-        _transpose(squares[64 * word :])
+        _transpose(squares[64 * word :], merger.spare)
         for position in range(frame.entries):
             words[at(vectors + position * width + word)] = squares[at(64 * word + position)]
 
 
 @kernel
-def _transpose(square: Array) -> None:
+def _transpose(square: Array, spare: Array) -> None:
     """Mirror a square of 64 x 64 bits in its diagonal, by swapping ever smaller corners."""
     for side in _SIDES:
-        shift = np.uint64(side)
-        mask = ALL // ((ONE << shift) + ONE)  # the low `side` bits of every 2 * side
-        for pair in range(32):
-            upper = pair + (pair & -side)  # counts through the rows whose bit `side` is clear
-            moved = ((square[at(upper)] >> shift) ^ square[at(upper + side)]) & mask
-            square[at(upper)] ^= moved << shift
-            square[at(upper + side)] ^= moved
+        _swap_corners(square, spare, np.uint64(side))
+        _swap_corners(spare, square, np.uint64(side >> 1))
+
+
+@inline
+def _swap_corners(source: Array, target: Array, side: np.uint64) -> None:
+    """The two halves are riffled, which brings the next step's partners 32 apart too. Six riffles restore the order."""
+    mask = ALL // ((ONE << side) + ONE)  # the low `side` bits of every 2 * side
+    for pair in range(32):
+        upper, lower = source[pair], source[pair + 32]
+        moved = ((upper >> side) ^ lower) & mask
+        target[2 * pair], target[2 * pair + 1] = upper ^ (moved << side), lower ^ moved

@@ -37,8 +37,6 @@ from cpminer_native.state.lanes import LANES, column
 from cpminer_native.state.prefetch import prefetch
 from cpminer_native.state.trail import Trail, assign, stack
 
-_ENDS_AT_ONCE = 1024  # the words that are prefetched for so many are still in the cache when they are read
-
 
 class Bitmaps(NamedTuple):
     """Below the table's node a projection is a stacked vector of places, each with its word from `later`."""
@@ -140,19 +138,6 @@ def _find_matches(ends: Array, ahead: Array, new_ends: Array, unaligned: Array, 
 
 
 @inline
-def _follow(bitmaps: Bitmaps, ends: Array, ahead: Array, number: int, top: int) -> int:
-    """Write what becomes of some ends from `top` on, and return their number."""
-    new_ends, new_ahead = bitmaps.ends[top:], bitmaps.ahead[top:]
-    kept = _find_matches(ends, ahead, new_ends, bitmaps.table.unaligned[number], number)
-    if len(bitmaps.skips):
-        for entry in range(kept):
-            new_ends[entry] = bitmaps.skips[new_ends[entry]]
-    for entry in range(kept):
-        new_ahead[entry] = bitmaps.later[new_ends[entry]]
-    return kept
-
-
-@inline
 def _count_suffixes(bitmaps: Bitmaps, db: Database, branch: Branch, least: int) -> None:
     """Count above the table. Only a sibling can be frequent, so no other count is cleared or read."""
     ends, last, counts = current_ends(bitmaps.delivery), bitmaps.last_symbols, bitmaps.counts
@@ -197,10 +182,13 @@ def _project(bitmaps: Bitmaps, db: Database, branch: Branch, choice: Any) -> int
         return project(bitmaps.delivery, db, branch, choice)
     top, number = bitmaps.trail.values[ENTRIES.stop], bitmaps.table.bit_of[choice.token]
     ends, ahead = tables.entries(bitmaps.trail, bitmaps.ends), tables.entries(bitmaps.trail, bitmaps.ahead)
-    support = 0
-    for start in range(0, len(ends), _ENDS_AT_ONCE):
-        stop = start + _ENDS_AT_ONCE
-        support += _follow(bitmaps, ends[start:stop], ahead[start:stop], number, top + support)
+    new_ends, new_ahead = bitmaps.ends[top:], bitmaps.ahead[top:]
+    support = _find_matches(ends, ahead, new_ends, bitmaps.table.unaligned[number], number)
+    if len(bitmaps.skips):
+        for entry in range(support):
+            new_ends[entry] = bitmaps.skips[new_ends[entry]]
+    for entry in range(support):
+        new_ahead[entry] = bitmaps.later[new_ends[entry]]
     stack(bitmaps.trail, ENTRIES, top + support)
     return support
 
@@ -208,7 +196,10 @@ def _project(bitmaps: Bitmaps, db: Database, branch: Branch, choice: Any) -> int
 @count.register(Bitmaps)
 def _count(bitmaps: Bitmaps, db: Database, branch: Branch, least: int) -> None:
     if tables.is_built(bitmaps.trail):
-        tables.offer_frequent(bitmaps.table, tables.entries(bitmaps.trail, bitmaps.ahead), branch, least)
+        wanted = ZERO
+        for sibling in siblings(branch):
+            wanted |= bit(bitmaps.table.bit_of[INDEX(sibling.token)])
+        tables.offer_frequent(bitmaps.table, tables.entries(bitmaps.trail, bitmaps.ahead), wanted, branch, least)
     else:
         _count_suffixes(bitmaps, db, branch, least)
 

@@ -208,12 +208,12 @@ def reach_all(delivery: Delivery, db: Database, to_deadlines: bool, least: int) 
         end, later = ends[index], position_ahead(ends, index)
         prefetch(db.symbols, later)
         prefetch(db.records, later)
-        prefetch(db.event_stop, later)
         prefetch(db.next_start, later)
         prefetch(db.next_stop, later)
         stop = window_stop(db, ends, index, to_deadlines)
         _reach(delivery, db, end, db.next_start[end.position], stop, SIGNED(0), least)
         if db.has_events:
+            prefetch(db.event_stop, later)
             _reach(delivery, db, end, INDEX(end.position + 1), db.event_stop[end.position], db.width, least)
 
 

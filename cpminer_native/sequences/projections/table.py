@@ -6,7 +6,7 @@ are copied here. A position that was copied is a place. For the record `a b e c 
     position     0  1  2  3  4
     symbol       a  b  e  c  b
     place        0  1     2  3
-    bits         0  1     2  1     a has bit 0, b bit 1 and c bit 2
+    bits         0  1     2  1     say a has bit 0, b bit 1 and c bit 2
     origins      0  1     3  4
     places[1]    0  1     0  1     where b is
 
@@ -91,8 +91,15 @@ def forget_symbols(table: Table) -> None:
 
 
 @inline
-def number_symbol(table: Table, symbol: int, number: int) -> None:
-    """Give a symbol its bit."""
+def _bit_for(rank: int) -> int:
+    """Eight symbols in a row get the same bit of different bytes, so that `_count_bits` counts them in one pass."""
+    return 8 * (rank & 7) + (rank >> 3)
+
+
+@inline
+def number_symbol(table: Table, symbol: int, rank: int) -> None:
+    """Give a symbol its bit. Ranks count from 0."""
+    number = _bit_for(rank)
     table.symbols[number], table.bit_of[symbol] = symbol, number
 
 
@@ -109,8 +116,8 @@ def copy(table: Table, db: Database, start: int, stop: int, place: np.uint64) ->
 @inline
 def clear_places(table: Table, size: int, bits: int) -> None:
     """Get ready to `mark` this many places."""
-    for number in range(bits + 1):
-        row = table.places[number if number < bits else BITS]
+    for rank in range(bits + 1):
+        row = table.places[_bit_for(rank) if rank < bits else BITS]
         for word in range((size + 63) >> 6):
             row[word] = ZERO
 
@@ -128,9 +135,9 @@ def places_from(unaligned: Array, place: int) -> np.uint64:
 
 
 @inline
-def offer_frequent(table: Table, words: Array, branch: Branch, least: int) -> None:
-    """Offer the symbols whose bit is in enough of the words."""
-    _count_bits(words, table.counts)
+def offer_frequent(table: Table, words: Array, wanted: np.uint64, branch: Branch, least: int) -> None:
+    """Offer the symbols whose bit is in enough of the words. Only the `wanted` bits can be."""
+    _count_bits(words, wanted, table.counts)
     frequent = ZERO
     for number in range(BITS):
         frequent |= only_if(bit(number), table.counts[number] >= least)
@@ -141,13 +148,15 @@ def offer_frequent(table: Table, words: Array, branch: Branch, least: int) -> No
 
 
 @kernel
-def _count_bits(words: Array, counts: Array) -> None:
-    """How many of the words have each bit. One addition counts eight bits, each in a byte of its own."""
+def _count_bits(words: Array, wanted: np.uint64, counts: Array) -> None:
+    """How many of the words have each wanted bit. One addition counts eight bits, each in a byte of its own."""
     for number in range(BITS):
         counts[number] = 0
     for start in range(0, len(words), _BATCH):
         batch = words[start : start + _BATCH]
         for shift in range(8):
+            if (wanted >> np.uint64(shift)) & _LOW_BIT_OF_EACH_BYTE == ZERO:
+                continue
             total = ZERO
             for index in range(len(batch)):
                 total += (batch[index] >> np.uint64(shift)) & _LOW_BIT_OF_EACH_BYTE

@@ -237,7 +237,7 @@ def _project(tracks: Tracks, db: Database, branch: Branch, choice: Any) -> int:
 @count.register(Tracks)
 def _count(tracks: Tracks, db: Database, branch: Branch, least: int) -> None:
     if tables.is_built(tracks.trail):
-        tables.offer_frequent(tracks.table, tracks.merged[: tracks.held.records], branch, least)
+        tables.offer_frequent(tracks.table, tracks.merged[: tracks.held.records], ~ZERO, branch, least)
     else:
         tracks.held.least = least
         count(tracks.delivery, db, branch, least)
