@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 from pathlib import Path
@@ -11,6 +12,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("tests.support")
 os.environ.setdefault("CPMINER_ALWAYS_COMPILE", "1")  # or small tasks, also in child processes, would be interpreted
+gc.set_threshold(50_000)  # the compiler and brute force make many objects that stay alive
 
 
 @pytest.fixture(scope="session", autouse=True)
