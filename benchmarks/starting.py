@@ -3,8 +3,9 @@
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
-from harness import header, main, row, run_command
+from harness import REPEATS, header, main, row, run_command
 
 DATA = Path(__file__).parents[1] / "data"
 COMMANDS = [
@@ -33,13 +34,17 @@ def _seconds(command, always="0", **environment):
     return result.seconds
 
 
+def _cold_seconds(command):
+    with tempfile.TemporaryDirectory() as empty:
+        return _seconds(command, NUMBA_CACHE_DIR=empty)
+
+
 def start_up():
     header("Start-up of the command", "command", "cold s", "warm s", "cold / warm")
     for command in COMMANDS:
-        with tempfile.TemporaryDirectory() as empty:
-            cold = _seconds(command, NUMBA_CACHE_DIR=empty)
         _seconds(command, always="1")  # fills the usual cache
-        warm = _seconds(command)
+        turns = [(_cold_seconds(command), _seconds(command)) for _ in range(REPEATS)]
+        cold, warm = map(median, zip(*turns, strict=True))
         row(f"`{command}`", f"{cold:.2f}", f"{warm:.2f}", f"{cold / warm:.1f}")
 
 
